@@ -1,0 +1,32 @@
+//! Bounds on input, set far above real use, so that a wrong file is refused before it exhausts the machine.
+
+/// Bytes in one source file.
+pub const FILE_SIZE: u64 = 64 << 20;
+/// Depth of brackets, operators and blocks in a source text.
+pub const NESTING: usize = 1_000;
+/// Depth of an expression or a block once translated: a translation may add a few levels to each one written.
+pub const DEPTH: usize = 8 * NESTING;
+/// Files that load or include one another.
+pub const INCLUDE_DEPTH: usize = 64;
+/// Times at which one observer is read.
+pub const OBSERVATION_TIMES: usize = 100_000;
+/// Figures that the observers of a net produce: observers × times × types.
+pub const OBSERVER_FIGURES: usize = 2_000_000;
+/// Order of an Erlang law.
+pub const ERLANG_ORDER: f64 = 1e6;
+/// Unknowns of one connected part of a linear system.
+pub const UNKNOWNS: usize = 2_000;
+/// Stack that is enough to parse, check, print or compile input within these limits.
+pub const STACK_SIZE: usize = 64 << 20;
+
+/// Runs `work` on a stack of [`STACK_SIZE`], whatever the stack of the calling thread.
+pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, work)
+            .expect("the system can start a thread")
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,266 @@
+//! Walks over expressions, statements and whole nets.
+
+use crate::{
+    ConstantId, Effect, Expr, Firing, Net, ObserverId, PlaceId, Role, Site, Statement, SystemId,
+    TransitionId, VariableId,
+};
+
+/// Writes each walk once for shared and once for exclusive references.
+macro_rules! walks {
+    ($operands:ident $in_statement:ident $in_effect:ident $in_net:ident $iter:ident $($mut:ident)?) => {
+        impl Expr {
+            /// Calls `visit` on each direct operand, in the order of evaluation.
+            pub fn $operands<'a>(&'a $($mut)? self, mut visit: impl FnMut(&'a $($mut)? Expr)) {
+                use Expr::*;
+                match self {
+                    Literal(_) | Constant(_) | Variable(_) | Marking(_) | Time | Story | Duration | Random => {}
+                    Not(operand) | Negate(operand) | History(_, operand) => visit(operand),
+                    And(terms) | Or(terms) | Count(terms) | Call(_, terms) | External(_, terms) => {
+                        terms.$iter().for_each(visit)
+                    }
+                    Chain(first, rest) => {
+                        visit(first);
+                        rest.$iter().for_each(|(_, operand)| visit(operand));
+                    }
+                    Compare(_, operands) => operands.$iter().for_each(visit),
+                    Ite(operands) => operands.$iter().for_each(visit),
+                    Vote { at_least, at_most, terms } => {
+                        terms.$iter().for_each(&mut visit);
+                        visit(at_least);
+                        at_most.$iter().for_each(|bound| visit(bound));
+                    }
+                    Uncertain(law) | Draw(law) => law.parameters.$iter().for_each(visit),
+                }
+            }
+        }
+
+        impl Statement {
+            /// Calls `visit` on each whole expression, in nested statements too, but not in linear systems.
+            pub fn $in_statement<'a>(&'a $($mut)? self, visit: &mut impl FnMut(&'a $($mut)? Expr)) {
+                match self {
+                    Statement::Assign(_, value) => visit(value),
+                    Statement::If(condition, then, otherwise) => {
+                        visit(condition);
+                        then.$iter().chain(otherwise).for_each(|it| it.$in_statement(visit));
+                    }
+                    Statement::Solve(_) | Statement::Fail(_) => {}
+                }
+            }
+        }
+
+        impl Effect {
+            /// Calls `visit` on each whole expression.
+            pub fn $in_effect<'a>(&'a $($mut)? self, visit: &mut impl FnMut(&'a $($mut)? Expr)) {
+                match self {
+                    Effect::Parallel(pairs) => pairs.$iter().for_each(|(_, value)| visit(value)),
+                    Effect::Sequence(body) => body.$iter().for_each(|it| it.$in_statement(visit)),
+                }
+            }
+        }
+
+        impl Net {
+            /// Calls `visit` on each whole expression of the net, with the part that holds it.
+            pub fn $in_net<'a>(&'a $($mut)? self, mut visit: impl FnMut(Site, &'a $($mut)? Expr)) {
+                for (id, constant) in (0..).zip(self.constants.$iter()) {
+                    visit(Site::Constant(ConstantId(id)), &$($mut)? constant.value);
+                }
+                for (id, variable) in (0..).zip(self.variables.$iter()) {
+                    let (Role::State(expr) | Role::Flow(expr) | Role::Defined(expr)) = &$($mut)? variable.role;
+                    visit(Site::Variable(VariableId(id)), expr);
+                }
+                for (rank, table) in self.tables.$iter().enumerate() {
+                    table.items.$iter().for_each(|item| visit(Site::Table(rank), item));
+                }
+                for (id, place) in (0..).zip(self.places.$iter()) {
+                    visit(Site::Place(PlaceId(id)), &$($mut)? place.initial);
+                }
+                for (id, it) in (0..).zip(self.transitions.$iter()) {
+                    let visit = &mut |expr| visit(Site::Transition(TransitionId(id)), expr);
+                    it.inputs.$iter().chain(it.outputs.$iter()).for_each(|arc| visit(&$($mut)? arc.weight));
+                    it.guards.$iter().chain(it.delay.parameters.$iter()).for_each(&mut *visit);
+                    it.effect.$in_effect(visit);
+                    match &$($mut)? it.firing {
+                        Firing::Default => {}
+                        Firing::OnDemand(list) | Firing::Special(list) => list.$iter().for_each(&mut *visit),
+                        Firing::OnDemandByPlace(pairs) => pairs.$iter().for_each(|(expr, _)| visit(expr)),
+                        Firing::Outcomes(outcomes) => {
+                            for outcome in outcomes {
+                                outcome.probability.$iter().for_each(&mut *visit);
+                                outcome.effect.$in_effect(visit);
+                            }
+                        }
+                    }
+                    it.priority.$iter().chain(it.weight.$iter()).chain(it.memory.$iter()).for_each(visit);
+                }
+                for (rank, step) in self.steps.$iter().enumerate() {
+                    step.condition.$iter().for_each(|condition| visit(Site::Step(rank), condition));
+                    for (rule, it) in step.rules.$iter().enumerate() {
+                        let visit = &mut |expr| visit(Site::Rule(rank, rule), expr);
+                        it.body.$iter().for_each(|statement| statement.$in_statement(visit));
+                    }
+                }
+                for (id, system) in (0..).zip(self.systems.$iter()) {
+                    let visit = &mut |expr| visit(Site::System(SystemId(id)), expr);
+                    for equation in system.equations.$iter() {
+                        equation.condition.$iter().for_each(&mut *visit);
+                        equation.terms.$iter().for_each(|(coefficient, _)| visit(coefficient));
+                        visit(&$($mut)? equation.constant);
+                    }
+                }
+                for (id, observer) in (0..).zip(self.observers.$iter()) {
+                    visit(Site::Observer(ObserverId(id)), &$($mut)? observer.value);
+                }
+            }
+        }
+    };
+}
+
+walks!(each_operand each_expr each_expr each_expr iter);
+walks!(each_operand_mut each_expr_mut each_expr_mut each_expr_mut iter_mut mut);
+
+impl Expr {
+    /// Calls `visit` on this expression and on every expression inside it, each before its operands.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        self.each_operand(|operand| operand.walk(visit));
+    }
+
+    /// Calls `rewrite` on every expression inside this one, then on this one.
+    pub fn rewrite(&mut self, rewrite: &mut impl FnMut(&mut Expr)) {
+        self.each_operand_mut(|operand| operand.rewrite(rewrite));
+        rewrite(self);
+    }
+
+    /// Whether `test` holds for this expression or for one inside it.
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        let mut found = test(self);
+        self.each_operand(|operand| found = found || operand.contains(test));
+        found
+    }
+
+    /// Calls `visit` on each variable that the expression names.
+    pub fn each_variable(&self, mut visit: impl FnMut(VariableId)) {
+        self.walk(&mut |expr| {
+            if let Expr::Variable(variable) = expr {
+                visit(*variable);
+            }
+        });
+    }
+
+    /// Whether it has one value for all the histories of a parameter set.
+    pub fn is_constant(&self) -> bool {
+        use Expr::*;
+        !self.contains(&|expr| {
+            matches!(
+                expr,
+                Variable(_)
+                    | Marking(_)
+                    | Time
+                    | Story
+                    | Random
+                    | Draw(_)
+                    | History(..)
+                    | External(..)
+            )
+        })
+    }
+}
+
+impl Statement {
+    /// Calls `visit` on this statement and on every statement inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        visit(self);
+        if let Statement::If(_, then, otherwise) = self {
+            then.iter().chain(otherwise).for_each(|statement| statement.walk(visit));
+        }
+    }
+}
+
+impl Net {
+    /// Calls `visit` on each variable that `statement` may assign.
+    pub fn each_assigned(&self, statement: &Statement, visit: &mut impl FnMut(VariableId)) {
+        statement.walk(&mut |statement| match statement {
+            Statement::Assign(variable, _) => visit(*variable),
+            Statement::Solve(system) => {
+                let terms = self[*system].equations.iter().flat_map(|equation| &equation.terms);
+                terms.for_each(|(_, unknown)| visit(*unknown));
+            }
+            Statement::If(..) | Statement::Fail(_) => {}
+        });
+    }
+
+    /// Calls `visit` on each whole expression that `statement` may read, in linear systems too.
+    pub fn each_read<'a>(&'a self, statement: &'a Statement, visit: &mut impl FnMut(&'a Expr)) {
+        statement.each_expr(visit);
+        statement.walk(&mut |statement| {
+            let Statement::Solve(system) = statement else { return };
+            for equation in &self[*system].equations {
+                let coefficients = equation.terms.iter().map(|(coefficient, _)| coefficient);
+                let all = equation.condition.iter().chain(coefficients).chain([&equation.constant]);
+                all.for_each(&mut *visit);
+            }
+        });
+    }
+
+    /// Puts the places in order of number, and returns the new identifier of each old one.
+    pub fn sort_places(&mut self) -> Vec<PlaceId> {
+        let mut order: Vec<_> = (0..self.places.len()).collect();
+        order.sort_by_key(|&rank| self.places[rank].number);
+        let mut renamed = vec![PlaceId(0); order.len()];
+        (0..).zip(order).for_each(|(new, old)| renamed[old] = PlaceId(new));
+        self.places.sort_by_key(|place| place.number);
+        let rename = |place: &mut PlaceId| *place = renamed[place.index()];
+        self.each_expr_mut(|_, expr| {
+            expr.rewrite(&mut |expr| {
+                if let Expr::Marking(place) = expr {
+                    rename(place);
+                }
+            })
+        });
+        for transition in &mut self.transitions {
+            let arcs = transition.inputs.iter_mut().chain(&mut transition.outputs);
+            arcs.for_each(|arc| rename(&mut arc.place));
+            if let Firing::OnDemandByPlace(pairs) = &mut transition.firing {
+                pairs.iter_mut().for_each(|(_, place)| rename(place));
+            }
+        }
+        renamed
+    }
+
+    /// The defined variables, each after those that it reads; or a cycle among them.
+    pub fn definition_order(&self) -> Result<Vec<VariableId>, Vec<VariableId>> {
+        let (mut entered, mut done) =
+            (vec![false; self.variables.len()], vec![false; self.variables.len()]);
+        let mut order = Vec::new();
+        // The path is kept by hand: a fault tree may be 10,000 definitions deep.
+        let mut path: Vec<(VariableId, Vec<VariableId>)> = Vec::new();
+        let mut roots = self.each_variable().map(|(id, _)| id);
+        loop {
+            let next = match path.last_mut() {
+                Some((_, unread)) => unread.pop(),
+                None => roots.next(),
+            };
+            let Some(variable) = next else {
+                let Some((finished, _)) = path.pop() else { return Ok(order) };
+                done[finished.index()] = true;
+                order.push(finished);
+                continue;
+            };
+            let Some(definition) = self.definition(variable).filter(|_| !done[variable.index()])
+            else {
+                continue;
+            };
+            if std::mem::replace(&mut entered[variable.index()], true) {
+                return Err(path
+                    .iter()
+                    .map(|(id, _)| *id)
+                    .skip_while(|&id| id != variable)
+                    .collect());
+            }
+            let mut unread = Vec::new();
+            definition.each_variable(|read| unread.push(read));
+            unread.reverse();
+            path.push((variable, unread));
+        }
+    }
+}
