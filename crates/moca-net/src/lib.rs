@@ -13,7 +13,9 @@ mod law;
 pub mod limits;
 mod net;
 mod observer;
+mod order;
 mod rule;
+mod slips;
 mod source;
 mod transition;
 mod translation;
@@ -33,6 +35,7 @@ pub use net::{
     Variable, VariableId,
 };
 pub use observer::{Observer, Statistic, Statistics};
+pub use order::{dependency_order, show_cycle};
 pub use rule::{Equation, LinearSystem, Rule, Statement, Step};
 pub use source::{Source, Span, decode, resolve_path};
 pub use transition::{Arc, Effect, Firing, Outcome, Transition};

@@ -229,38 +229,16 @@ impl Net {
 
     /// The defined variables, each after those that it reads; or a cycle among them.
     pub fn definition_order(&self) -> Result<Vec<VariableId>, Vec<VariableId>> {
-        let (mut entered, mut done) =
-            (vec![false; self.variables.len()], vec![false; self.variables.len()]);
-        let mut order = Vec::new();
-        // The path is kept by hand: a fault tree may be 10,000 definitions deep.
-        let mut path: Vec<(VariableId, Vec<VariableId>)> = Vec::new();
-        let mut roots = self.each_variable().map(|(id, _)| id);
-        loop {
-            let next = match path.last_mut() {
-                Some((_, unread)) => unread.pop(),
-                None => roots.next(),
-            };
-            let Some(variable) = next else {
-                let Some((finished, _)) = path.pop() else { return Ok(order) };
-                done[finished.index()] = true;
-                order.push(finished);
-                continue;
-            };
-            let Some(definition) = self.definition(variable).filter(|_| !done[variable.index()])
-            else {
-                continue;
-            };
-            if std::mem::replace(&mut entered[variable.index()], true) {
-                return Err(path
-                    .iter()
-                    .map(|(id, _)| *id)
-                    .skip_while(|&id| id != variable)
-                    .collect());
-            }
-            let mut unread = Vec::new();
-            definition.each_variable(|read| unread.push(read));
-            unread.reverse();
-            path.push((variable, unread));
-        }
+        let id = |rank: usize| VariableId(rank as u32);
+        let defined = |rank: &usize| self.definition(id(*rank)).is_some();
+        let count = self.variables.len();
+        let order = crate::dependency_order(count, (0..count).filter(defined), |rank| {
+            let mut read = Vec::new();
+            self[id(rank)].role.expr().each_variable(|variable| read.push(variable.index()));
+            read.retain(defined);
+            read
+        });
+        let ids = |ranks: Vec<usize>| ranks.into_iter().map(id).collect();
+        order.map(ids).map_err(ids)
     }
 }

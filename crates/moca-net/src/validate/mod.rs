@@ -187,9 +187,7 @@ impl Checker<'_> {
             }
         }
         if let Err(cycle) = net.definition_order() {
-            let names: Vec<_> =
-                cycle.iter().take(20).chain(&cycle[..1]).map(|&id| &*net[id].name).collect();
-            let names = names.join(" -> ");
+            let names = crate::show_cycle(cycle.iter().map(|&id| &*net[id].name));
             self.error(
                 Site::Variable(cycle[0]),
                 say!(
