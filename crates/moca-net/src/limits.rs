@@ -16,6 +16,10 @@ pub const OBSERVER_FIGURES: usize = 2_000_000;
 pub const ERLANG_ORDER: f64 = 1e6;
 /// Unknowns of one connected part of a linear system.
 pub const UNKNOWNS: usize = 2_000;
+/// Causes of the members of a fault tree's common-cause groups, all added up.
+pub const COMMON_CAUSES: usize = 200_000;
+/// Bytes in the path of a component, which is repeated in the name of all that it holds.
+pub const PATH_LENGTH: usize = 1_000;
 /// Stack that is enough to parse, check, print or compile input within these limits.
 pub const STACK_SIZE: usize = 64 << 20;
 

@@ -1,0 +1,127 @@
+//! Runs the grammar, and words its errors.
+
+use moca_net::{Diagnostic, Message, Source, Span, limits, say};
+use pest::Parser;
+use pest::error::{Error, ErrorVariant, InputLocation};
+use pest::iterators::Pairs;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "aralia/grammar.pest"]
+struct Grammar;
+
+pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+const KEYWORDS: &[&str] =
+    &["law", "basic-event", "house-event", "parameter", "set", "true", "false", "p", "s"];
+
+/// The statements of a file in either dialect.
+pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
+    let (mut depth, mut dialect) = (0, Rule::scram);
+    for (position, sign) in code(source.text()) {
+        match sign {
+            '(' if depth == limits::NESTING => return Err(source.too_deep(position)),
+            '(' => depth += 1,
+            ')' => depth = depth.saturating_sub(1),
+            ';' => dialect = Rule::aralia,
+            _ => {}
+        }
+    }
+    parse(dialect, source)
+}
+
+pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
+    Grammar::parse(rule, source.text()).map_err(|error| explain(source, &error))
+}
+
+/// The characters that are outside comments and quoted names, with their positions.
+pub(super) fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut resume = 0;
+    text.char_indices().filter(move |&(position, sign)| {
+        if position < resume {
+            return false;
+        }
+        let rest = &text[position..];
+        let length = match sign {
+            '/' if rest.starts_with("/*") => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
+            '\'' => rest[1..].find(['\'', '\n']).map_or(rest.len(), |end| end + 2),
+            _ => 0,
+        };
+        resume = position + length;
+        length == 0
+    })
+}
+
+fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
+    let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
+    let wanted = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => &positives[..],
+        ErrorVariant::CustomError { .. } => &[],
+    };
+    let wants = |rule| wanted.contains(&rule);
+    if wants(Rule::assign)
+        && let Some(error) = keyword_in_wrong_case(source, position)
+    {
+        return error;
+    }
+    let signs = [
+        (Rule::close_list, "`,` `]`"),
+        (Rule::close, "`)`"),
+        (Rule::semicolon, "`;`"),
+        (Rule::assign, "`:=`"),
+        (Rule::equals, "`=`"),
+        (Rule::comma, "`,`"),
+        (Rule::open_list, "`[`"),
+        (Rule::truth, "`true` `false`"),
+    ];
+    let expected = match signs.into_iter().find(|(rule, _)| wants(*rule)) {
+        Some((_, signs)) => {
+            let (english, french) = (signs.replace(' ', " or "), signs.replace(' ', " ou "));
+            say!("expected {english}", "il faut {french}")
+        }
+        None if wants(Rule::count) => say!("expected a whole number", "il faut un nombre entier"),
+        None if wants(Rule::number) => {
+            say!("expected a number or a parameter", "il faut un nombre ou un paramètre")
+        }
+        None if wants(Rule::formula) || wants(Rule::not) => {
+            say!("expected an event or a formula", "il faut un événement ou une formule")
+        }
+        None if wants(Rule::law) => say!("expected a law", "il faut une loi"),
+        None if wants(Rule::name) => say!("expected a name", "il faut un nom"),
+        None => say!(
+            "expected a definition, such as `top := (a & b)`",
+            "il faut une définition, comme `top := (a & b)`"
+        ),
+    };
+    source.syntax_error(position, &expected, &[])
+}
+
+/// A statement that opens with a misspelt keyword reads as a gate that lacks its `:=`.
+fn keyword_in_wrong_case(source: &Source, position: usize) -> Option<Diagnostic> {
+    let before = source.text()[..position].trim_end();
+    let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || "-_".contains(c)).len();
+    let word = &before[start..];
+    let keyword = KEYWORDS.iter().find(|it| it.eq_ignore_ascii_case(word) && **it != word)?;
+    Some(Diagnostic::error(Message::wrong_case(word, keyword)).at(source.span(start..before.len())))
+}
+
+/// The parts of a statement or of a formula, less its keywords and punctuation.
+pub(super) fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
+    use Rule::*;
+    let meaningful = |part: &Pair<'_>| {
+        let rule = part.as_rule();
+        !matches!(rule, law_word | basic_word | house_word | parameter_word | set_word)
+            && !matches!(rule, assign | equals | comma | close | open_list | close_list)
+    };
+    pair.into_inner().filter(meaningful).collect()
+}
+
+/// A name without its quotes.
+pub(super) fn name<'a>(pair: &Pair<'a>) -> &'a str {
+    pair.as_str().trim_matches('\'')
+}
+
+pub(super) fn span(source: &Source, pair: &Pair<'_>) -> Span {
+    let start = pair.as_span().start();
+    source.span(start..start + pair.as_str().trim_end().len())
+}
