@@ -8,6 +8,7 @@ mod dates;
 mod diagnostic;
 mod evaluate;
 mod expr;
+mod fingerprint;
 mod import_options;
 mod law;
 pub mod limits;
@@ -28,6 +29,7 @@ pub use dates::{Instant, Times, round_date};
 pub use diagnostic::{Diagnostic, Language, Message, Severity, nearest_name};
 pub use evaluate::{Constants, Scope};
 pub use expr::{Expr, External, HistoryOperator};
+pub use fingerprint::Fingerprint;
 pub use import_options::{ImportOptions, OptionWords};
 pub use law::{Law, LawKind};
 pub use net::{

@@ -20,6 +20,18 @@ pub const UNKNOWNS: usize = 2_000;
 pub const COMMON_CAUSES: usize = 200_000;
 /// Bytes in the path of a component, which is repeated in the name of all that it holds.
 pub const PATH_LENGTH: usize = 1_000;
+/// Bytes in a bank file.
+pub const BANK_SIZE: u64 = 256 << 20;
+/// Histories in one bank.
+pub const STORIES: u64 = 1_000_000_000_000_000;
+/// Seeds that one run goes through with `inc-seed`.
+pub const SEEDS: u64 = 1_000_000_000;
+/// Separate stretches of histories in one bank.
+pub const STRETCHES: usize = 100_000;
+/// Different sequences counted for one state; beyond that, the rarest are forgotten.
+pub const SEQUENCES: usize = 10_000;
+/// Firings in a sequence once its loops are out; a longer one is counted but not listed.
+pub const SEQUENCE_LENGTH: usize = 500;
 /// Stack that is enough to parse, check, print or compile input within these limits.
 pub const STACK_SIZE: usize = 64 << 20;
 

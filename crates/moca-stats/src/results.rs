@@ -155,6 +155,38 @@ impl Results {
         transitions.chain(places).chain(series.flat_map(|it| &mut it.estimators))
     }
 
+    /// Every histogram: those of the transitions, then those of the observers.
+    pub fn histograms_mut(&mut self) -> impl Iterator<Item = &mut Histogram> {
+        let series = self.observers.iter_mut().flat_map(|it| &mut it.series);
+        let transitions = self.transitions.iter_mut().flat_map(|it| &mut it.histogram);
+        transitions.chain(series.flat_map(|it| &mut it.histogram))
+    }
+
+    /// Changes the number of the history that each value of a histogram is noted with.
+    pub fn renumber(&mut self, renumber: impl Fn(u64) -> u64) {
+        let values = self.histograms_mut().flat_map(|histogram| &mut histogram.values);
+        values.for_each(|(number, _)| *number = renumber(*number));
+    }
+
+    /// Whether `other` measures the same things at the same times.
+    pub(crate) fn has_layout_of(&self, other: &Results) -> bool {
+        fn alike<T>(own: &[T], other: &[T], same: impl Fn(&T, &T) -> bool) -> bool {
+            own.len() == other.len() && own.iter().zip(other).all(|(a, b)| same(a, b))
+        }
+        self.duration == other.duration
+            && alike(&self.transitions, &other.transitions, |a, b| {
+                a.name == b.name && a.histogram.is_some() == b.histogram.is_some()
+            })
+            && alike(&self.places, &other.places, |a, b| (a.number, &a.name) == (b.number, &b.name))
+            && alike(&self.observers, &other.observers, |a, b| {
+                (&a.name, &a.instants) == (&b.name, &b.instants)
+                    && a.chronogram.is_some() == b.chronogram.is_some()
+                    && alike(&a.series, &b.series, |a, b| {
+                        a.statistic == b.statistic && a.histogram.is_some() == b.histogram.is_some()
+                    })
+            })
+    }
+
     /// Adds the samples of `other`, which belongs to the same net.
     pub fn merge(&mut self, other: &Results, capacity: Capacity) {
         self.samples = self.samples.saturating_add(other.samples);
