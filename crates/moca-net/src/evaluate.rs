@@ -119,8 +119,8 @@ impl Expr {
             Vote { at_least, at_most, terms } => {
                 let count = count_true(terms, scope)? as f64;
                 let mut within = count >= at_least.evaluate(scope)?.real();
-                if let Some(at_most) = at_most.as_ref().filter(|_| within) {
-                    within = count <= at_most.evaluate(scope)?.real();
+                if let Some(at_most) = at_most {
+                    within &= count <= at_most.evaluate(scope)?.real();
                 }
                 Value::Bool(within)
             }

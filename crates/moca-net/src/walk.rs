@@ -147,6 +147,11 @@ impl Expr {
         });
     }
 
+    /// Whether it holds `random()` or another draw.
+    pub fn draws(&self) -> bool {
+        self.contains(&|expr| matches!(expr, Expr::Random | Expr::Draw(_)))
+    }
+
     /// Whether it has one value for all the histories of a parameter set.
     pub fn is_constant(&self) -> bool {
         use Expr::*;

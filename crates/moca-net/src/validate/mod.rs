@@ -234,6 +234,10 @@ impl Checker<'_> {
                     );
                 }
                 Expr::Draw(law) => self.law(site, law, false),
+                Expr::History(_, operand) if operand.draws() => self.error(site, say!(
+                    "a history operator cannot hold a random draw: assign the draw to a variable",
+                    "un opérateur d'historique ne peut pas contenir de tirage : affectez le tirage à une variable"
+                )),
                 _ => {}
             })
         });

@@ -1,0 +1,102 @@
+//! A set of small integers that finds its members in order without scanning all its words.
+
+/// Members of one word of a [`BitSet`], to be inserted at once.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bits {
+    pub word: u32,
+    pub mask: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BitSet {
+    pub words: Vec<u64>,
+    /// One bit for each word, set if the word is not 0.
+    pub summary: Vec<u64>,
+}
+
+impl BitSet {
+    /// An empty set for integers under `size`.
+    pub fn new(size: usize) -> BitSet {
+        // The spare words let a search start just past the last member.
+        let words = size / 64 + 1;
+        BitSet { words: vec![0; words], summary: vec![0; words / 64 + 1] }
+    }
+
+    pub fn copy_from(&mut self, other: &BitSet) {
+        self.words.copy_from_slice(&other.words);
+        self.summary.copy_from_slice(&other.summary);
+    }
+
+    #[inline]
+    pub fn insert(&mut self, member: u32) {
+        self.insert_all(Bits { word: member / 64, mask: 1 << (member % 64) });
+    }
+
+    #[inline]
+    pub fn insert_all(&mut self, Bits { word, mask }: Bits) {
+        self.words[word as usize] |= mask;
+        self.summary[word as usize / 64] |= 1 << (word % 64);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, member: u32) {
+        let word = member as usize / 64;
+        let left = self.words[word] & !(1 << (member % 64));
+        self.words[word] = left;
+        self.summary[word / 64] &= !(u64::from(left == 0) << (word % 64));
+    }
+
+    /// The first member that is at least `from` and under `end`.
+    #[inline]
+    pub fn first(&self, from: u32, end: u32) -> Option<u32> {
+        let word = from as usize / 64;
+        let rest = self.words[word] >> (from % 64);
+        let member = match rest {
+            0 if word == end as usize / 64 => return None,
+            0 => self.first_from_word(word + 1, end)?,
+            _ => from + rest.trailing_zeros(),
+        };
+        (member < end).then_some(member)
+    }
+
+    #[inline]
+    fn first_from_word(&self, word: usize, end: u32) -> Option<u32> {
+        let mut group = word / 64;
+        let mut occupied = self.summary[group] & (!0 << (word % 64));
+        while occupied == 0 {
+            group += 1;
+            if group > end as usize / 4096 {
+                return None;
+            }
+            occupied = self.summary[group];
+        }
+        let word = group * 64 + occupied.trailing_zeros() as usize;
+        Some(word as u32 * 64 + self.words[word].trailing_zeros())
+    }
+
+    /// Removes and returns the first member that is at least `*from` and under `end`, and moves `from` past it.
+    #[inline]
+    pub fn take_next(&mut self, from: &mut u32, end: u32) -> Option<u32> {
+        let member = self.first(*from, end)?;
+        self.remove(member);
+        *from = member + 1;
+        Some(member)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn members_come_out_in_order_across_words_and_groups() {
+        let members = [0, 63, 64, 4095, 4096, 9000, 12_287];
+        let mut set = BitSet::new(12_288);
+        members.iter().rev().for_each(|&member| set.insert(member));
+        assert_eq!((set.first(65, 4095), set.first(65, 4096)), (None, Some(4095)));
+        let mut from = 0;
+        let taken: Vec<_> = std::iter::from_fn(|| set.take_next(&mut from, 12_288)).collect();
+        assert_eq!(taken, members);
+        assert!(set.summary.iter().all(|&word| word == 0));
+    }
+}

@@ -1,0 +1,255 @@
+//! The instructions that expressions and statements compile to.
+//!
+//! Every operand is a slot: a 64-bit word of the history that holds a Boolean (0 or 1), an integer or the
+//! bits of a real. Markings, variables, constants and intermediate results are all slots.
+
+use moca_net::{Arithmetic, Comparison, Function, LawKind, Type, Undefined, Value, VariableId};
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+/// The rank of a word of the history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Slot(pub u32);
+
+impl Slot {
+    /// The current date, kept only if the net reads it.
+    pub const TIME: Slot = Slot(0);
+    /// The number of the history.
+    pub const STORY: Slot = Slot(1);
+    /// Changes at each firing: what must always be evaluated again reads it.
+    pub const TICK: Slot = Slot(2);
+    /// Always 0.
+    pub const ZERO: Slot = Slot(3);
+    /// The markings come next, then the variables.
+    pub const FIRST_PLACE: u32 = 4;
+
+    pub fn of_place(place: u32) -> Slot {
+        Slot(Slot::FIRST_PLACE + place)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(crate) fn word_of(value: Value) -> u64 {
+    match value {
+        Value::Real(real) => real.to_bits(),
+        _ => value.int() as u64,
+    }
+}
+
+pub(crate) fn value_of(word: u64, ty: Type) -> Value {
+    match ty {
+        Type::Bool => Value::Bool(word != 0),
+        Type::Int => Value::Int(word as i64),
+        Type::Real => Value::Real(f64::from_bits(word)),
+    }
+}
+
+/// The integers from `low` to `low + span`, wrapping round, so that "all but these" is an interval too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub low: u64,
+    pub span: u64,
+}
+
+impl Interval {
+    pub const ALL: Interval = Interval { low: 0, span: u64::MAX };
+
+    /// From `low` to `high`, if there is any such integer.
+    pub fn between(low: i64, high: i64) -> Option<Interval> {
+        (low <= high).then(|| Interval { low: low as u64, span: high.abs_diff(low) })
+    }
+
+    pub fn only(value: i64) -> Interval {
+        Interval { low: value as u64, span: 0 }
+    }
+
+    /// The other integers, if there are any.
+    pub fn complement(self) -> Option<Interval> {
+        let span = (u64::MAX - self.span).checked_sub(1)?;
+        Some(Interval { low: self.low.wrapping_add(self.span).wrapping_add(1), span })
+    }
+
+    #[inline]
+    pub fn contains(self, word: u64) -> bool {
+        word.wrapping_sub(self.low) <= self.span
+    }
+}
+
+/// Whether a slot is in an interval: an arc, and most guards.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Test {
+    pub slot: Slot,
+    pub interval: Interval,
+}
+
+impl Test {
+    #[inline]
+    pub fn holds(self, words: &[u64]) -> bool {
+        self.interval.contains(words[self.slot.index()])
+    }
+}
+
+/// Where a routine starts among the instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Entry(pub u32);
+
+/// An instruction. The first slot takes the result, where there is one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    Copy(Slot, Slot),
+    /// Copies the third slot if the second is true.
+    CopyIf(Slot, Slot, Slot),
+    Not(Slot, Slot),
+    And(Slot, Slot, Slot),
+    Or(Slot, Slot, Slot),
+    /// Whether the second slot is in the interval of that rank.
+    Within(Slot, Slot, u32),
+    CompareInts(Comparison, Slot, Slot, Slot),
+    CompareReals(Comparison, Slot, Slot, Slot),
+    AddInts(Slot, Slot, Slot),
+    Ints(Arithmetic, Slot, Slot, Slot),
+    AddReals(Slot, Slot, Slot),
+    Reals(Arithmetic, Slot, Slot, Slot),
+    ToReal(Slot, Slot),
+    /// Refuses a real that is not finite, and turns -0 into 0 so that equal reals have equal bits.
+    Finite(Slot, Slot),
+    /// Stops with the trap that the slot holds, unless it holds 0.
+    Raise(Slot),
+    Jump(u32),
+    JumpIf(Slot, u32),
+    JumpUnless(Slot, u32),
+    /// Copies and, if that is a change, wakes the readers.
+    Store(Slot, Slot),
+    /// Wakes the readers of the first slot if it differs from the second, its earlier value.
+    Publish(Slot, Slot),
+    /// Makes the call of that rank.
+    Call(Slot, u32),
+    Return(Slot),
+}
+
+/// What is too rare or too long to be an instruction.
+#[derive(Clone, Debug)]
+pub(crate) enum Callee {
+    /// A function, and the type of its arguments.
+    Function(Function, Type),
+    /// Whether the first real is between the other two.
+    Between,
+    Random,
+    Draw(LawKind),
+    External(Box<moca_net::External>),
+    /// Brings the defined variables up to date in the middle of a firing.
+    Refresh,
+    /// For each equation, the arguments are its condition, its coefficients and its constant.
+    Solve {
+        system: String,
+        unknowns: Vec<Vec<(VariableId, Slot)>>,
+    },
+    Fail(String),
+    /// The arguments are the value of each variable after and before the last pass.
+    Unsettled(Vec<VariableId>),
+}
+
+impl Callee {
+    /// Whether two calls with the same arguments may differ.
+    pub fn is_volatile(&self) -> bool {
+        match self {
+            Callee::Random | Callee::Draw(_) => true,
+            Callee::External(function) => function.volatile,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Call {
+    pub callee: Callee,
+    pub arguments: Vec<Slot>,
+}
+
+/// A routine that leaves reals in slots, such as the parameters of a law.
+#[derive(Clone, Debug)]
+pub(crate) struct Reals {
+    pub entry: Entry,
+    pub slots: Vec<Slot>,
+}
+
+/// Why a routine stopped. It fits in a slot, where it marks a defined variable that has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Trap(pub NonZeroU32);
+
+impl Trap {
+    pub const DIVISION_BY_ZERO: Trap = Trap::numbered(1);
+    pub const INTEGER_OVERFLOW: Trap = Trap::numbered(2);
+    pub const REAL_OVERFLOW: Trap = Trap::numbered(3);
+    /// The machine holds the message.
+    pub const EXPLAINED: Trap = Trap::numbered(4);
+    const FIRST_FUNCTION: u32 = 5;
+
+    const fn numbered(number: u32) -> Trap {
+        Trap(NonZeroU32::new(number).expect("traps are numbered from 1"))
+    }
+
+    /// The trap that a slot holds, if any.
+    #[inline]
+    pub fn in_word(word: u64) -> Option<Trap> {
+        NonZeroU32::new(word as u32).map(Trap)
+    }
+
+    pub fn of(why: &Undefined) -> Trap {
+        match why {
+            Undefined::DivisionByZero => Trap::DIVISION_BY_ZERO,
+            Undefined::IntegerOverflow => Trap::INTEGER_OVERFLOW,
+            Undefined::RealOverflow => Trap::REAL_OVERFLOW,
+            Undefined::OutOfDomain(function) => {
+                Trap::numbered(Trap::FIRST_FUNCTION + *function as u32)
+            }
+            Undefined::NotConstant | Undefined::Other(_) => Trap::EXPLAINED,
+        }
+    }
+
+    /// The reason, unless the machine holds it.
+    pub fn reason(self) -> Option<Undefined> {
+        Some(match self {
+            Trap::DIVISION_BY_ZERO => Undefined::DivisionByZero,
+            Trap::INTEGER_OVERFLOW => Undefined::IntegerOverflow,
+            Trap::REAL_OVERFLOW => Undefined::RealOverflow,
+            Trap::EXPLAINED => return None,
+            Trap(number) => Undefined::OutOfDomain(
+                Function::ALL[(number.get() - Trap::FIRST_FUNCTION) as usize],
+            ),
+        })
+    }
+}
+
+/// All the routines of a net.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    pub intervals: Vec<Interval>,
+    pub calls: Vec<Call>,
+}
+
+/// A run of items in a shared list: smaller than a `Vec`, and next to its neighbours in memory.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Run {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Run {
+    /// Adds `items` to `list`, and says where they are.
+    pub fn push<T>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Run {
+        let start = list.len() as u32;
+        list.extend(items);
+        Run { start, end: list.len() as u32 }
+    }
+
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}

@@ -1,0 +1,304 @@
+//! Compiles a valid net into a [`Program`].
+
+mod confluence;
+mod emit;
+mod link;
+mod lower;
+mod split;
+mod steps;
+mod term;
+mod transitions;
+
+use crate::Build;
+use crate::code::{Slot, word_of};
+use crate::program::{Observer, Program, Tally};
+use crate::race::Lanes;
+use emit::Emitter;
+use moca_net::{
+    Constants, Effect, Expr, Firing, HistoryOperator, LawKind, Net, Problem, Role, Site, Type,
+    Value, VariableId, say,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use term::{Action, Term};
+use transitions::Tables;
+
+/// Compiles `net`. With `inspect`, every variable is kept up to date, even one that nothing reads.
+pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program, Problem> {
+    let plugged = uses_plug_ins(net);
+    if let Some(site) = plug_in_site(net).filter(|_| build.extension.is_none()) {
+        return Err(Problem::error(site, crate::machine::no_plug_in()));
+    }
+    let order = net.definition_order().map_err(|cycle| {
+        Problem::error(
+            Site::Variable(cycle[0]),
+            say!("its definition is a cycle", "sa définition forme un cycle"),
+        )
+    })?;
+    let needed = net.steps_to_settle(&order);
+    let mut compiler = Compiler::new(net, net.constant_values()?);
+    compiler.declare(&needed, plugged);
+
+    let mut ready = vec![Vec::new(); net.steps.len() + 1];
+    order.into_iter().for_each(|variable| ready[needed[variable.index()]].push(variable));
+    for (steps_done, variables) in ready.into_iter().enumerate() {
+        variables.into_iter().for_each(|variable| compiler.definition(variable));
+        if steps_done < net.steps.len() {
+            compiler.step(steps_done, &needed);
+        }
+    }
+    net.each_transition().for_each(|(id, _)| compiler.transition(id));
+    compiler.observers()?;
+    while let Some((site, operator, memory)) = compiler.unrecorded.pop() {
+        compiler.recorder(site, operator, memory);
+    }
+    Ok(compiler.link(build, inspect || plugged))
+}
+
+pub(crate) fn uses_plug_ins(net: &Net) -> bool {
+    plug_in_site(net).is_some()
+}
+
+pub(crate) fn has_special_law(transition: &moca_net::Transition) -> bool {
+    transition.delay.kind == LawKind::Special || matches!(transition.firing, Firing::Special(_))
+}
+
+/// A part of the net that needs a plug-in.
+fn plug_in_site(net: &Net) -> Option<Site> {
+    let mut site = net
+        .each_transition()
+        .find(|(_, it)| has_special_law(it))
+        .map(|(id, _)| Site::Transition(id));
+    net.each_expr(|holder, expr| {
+        site = site.or_else(|| {
+            expr.contains(&|expr| matches!(expr, Expr::External(..))).then_some(holder)
+        });
+    });
+    site
+}
+
+/// How the expression being compiled is read.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// A guard, a definition or an observer: its value is held between firings.
+    Held,
+    /// An assignment or a parameter, evaluated when it is used.
+    AtUse,
+    /// A rule, which sees the variables as the steps so far have left them.
+    InRules,
+}
+
+/// A node before it is known to be needed.
+struct Draft {
+    site: Site,
+    work: Work,
+    pure: bool,
+    /// Whether it must run even if nothing reads its results.
+    essential: bool,
+}
+
+enum Work {
+    Run(Vec<Action>),
+    Try { term: Term, value: Slot, trap: Slot },
+    Tally(Tally),
+}
+
+impl Draft {
+    fn pure(site: Site, work: Work) -> Draft {
+        Draft { site, work, pure: true, essential: false }
+    }
+
+    fn essential(site: Site, actions: Vec<Action>) -> Draft {
+        Draft { site, work: Work::Run(actions), pure: false, essential: true }
+    }
+}
+
+/// A watcher that is not a node, before the nodes are counted.
+#[derive(Clone, Copy)]
+enum Watcher {
+    Immediate(u32),
+    Transition(u32),
+    Observer(u32),
+}
+
+struct Compiler<'a> {
+    net: &'a Net,
+    constants: Constants<'a>,
+    emitter: Emitter,
+    site: Site,
+    reading: Reading,
+    /// How each variable is read once the rules have run.
+    settled: Vec<Term>,
+    /// How the rules read it at this point, where that differs.
+    in_rules: Vec<Option<Term>>,
+    traps: Vec<Slot>,
+    assigned_by_firings: FxHashSet<Slot>,
+    /// The slots that pure nodes write.
+    derived: FxHashSet<Slot>,
+    /// The nodes: first the held draws, then definitions and rules, then those that record the past.
+    samples: Vec<Draft>,
+    drafts: Vec<Draft>,
+    recorders: Vec<Draft>,
+    /// The slot of each history operator, by its address, and those that have no recorder yet.
+    memories: FxHashMap<*const Expr, Slot>,
+    unrecorded: Vec<(Site, &'a Expr, Slot)>,
+    integrals: Vec<(Slot, Slot)>,
+    reads_time: bool,
+    /// The slots that transitions and observers read, and those whose change they must notice.
+    needed: Vec<Slot>,
+    watches: Vec<(Slot, Watcher)>,
+    tables: Tables,
+    observers: Vec<Observer>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(net: &'a Net, constants: Constants<'a>) -> Self {
+        Compiler {
+            net,
+            constants,
+            emitter: Emitter::default(),
+            site: Site::Net,
+            reading: Reading::Held,
+            settled: Vec::new(),
+            in_rules: vec![None; net.variables.len()],
+            traps: vec![Slot::ZERO; net.variables.len()],
+            assigned_by_firings: FxHashSet::default(),
+            derived: FxHashSet::default(),
+            samples: Vec::new(),
+            drafts: Vec::new(),
+            recorders: Vec::new(),
+            memories: FxHashMap::default(),
+            unrecorded: Vec::new(),
+            integrals: Vec::new(),
+            reads_time: false,
+            needed: Vec::new(),
+            watches: Vec::new(),
+            tables: Tables::new(Lanes::of(net)),
+            observers: Vec::new(),
+        }
+    }
+
+    fn slot_of(&self, variable: VariableId) -> Slot {
+        Program::slot_of(self.net, variable)
+    }
+
+    fn constant(&mut self, expr: &Expr) -> Value {
+        expr.evaluate(&mut self.constants).expect("validation has evaluated this constant")
+    }
+
+    fn need(&mut self, term: &Term) {
+        term.each_read(&mut |slot| self.needed.push(slot));
+    }
+
+    fn watch(&mut self, term: &Term, watcher: Watcher) {
+        self.need(term);
+        term.each_read(&mut |slot| self.watches.push((slot, watcher)));
+    }
+
+    /// Gives places and variables their slots. A plug-in may assign any variable.
+    fn declare(&mut self, steps_needed: &[usize], plugged: bool) {
+        let net = self.net;
+        (0..Slot::FIRST_PLACE).for_each(|_| _ = self.emitter.slot(0));
+        for place in &net.places {
+            let tokens = self.constant(&place.initial).int();
+            self.emitter.slot(tokens as u64);
+        }
+        let assigned = assigned_by_firings(net);
+        for (id, variable) in net.each_variable() {
+            let (Role::State(initial) | Role::Flow(initial)) = &variable.role else {
+                self.settled.push(Term::Slot(self.emitter.slot(0)));
+                continue;
+            };
+            let initial = initial.evaluate_as(variable.ty, &mut self.constants).map_or(0, word_of);
+            let slot = self.emitter.slot(initial);
+            let (by_firings, by_rules) =
+                (plugged || assigned[id.index()], steps_needed[id.index()] > 0);
+            self.assigned_by_firings.extend(by_firings.then_some(slot));
+            self.settled.push(if by_firings || by_rules {
+                Term::Slot(slot)
+            } else {
+                Term::Word(initial)
+            });
+            if let Role::Flow(_) = variable.role {
+                self.in_rules[id.index()] = Some(Term::Word(initial));
+                if by_firings && !by_rules {
+                    self.add_rules(Action::Store(slot, Term::Word(initial)), false);
+                }
+            }
+        }
+    }
+
+    fn definition(&mut self, id: VariableId) {
+        (self.site, self.reading) = (Site::Variable(id), Reading::Held);
+        let mut term = self.lower_as(self.net[id].role.expr(), self.net[id].ty);
+        self.split(&mut term);
+        // Readers take a copy of a trivial definition; its node then survives only for inspection.
+        let copy = (term.word().is_some() || term.as_test().is_some()).then(|| term.clone());
+        let read = self.define(self.slot_of(id), term);
+        if let Term::Checked { trap, .. } = read {
+            self.traps[id.index()] = trap;
+        }
+        self.settled[id.index()] = copy.unwrap_or(read);
+    }
+
+    fn observers(&mut self) -> Result<(), Problem> {
+        let mut shared: Option<std::sync::Arc<[moca_net::Instant]>> = None;
+        for (id, observer) in self.net.each_observer() {
+            (self.site, self.reading) = (Site::Observer(id), Reading::Held);
+            let mut term = self.lower_as(&observer.value, Type::Real);
+            self.split(&mut term);
+            self.watch(&term, Watcher::Observer(id.0));
+            let instants = match shared.as_ref().filter(|_| observer.times.is_none()) {
+                Some(instants) => instants.clone(),
+                None => self
+                    .net
+                    .instants_of(observer)
+                    .map_err(|why| Problem::error(self.site, why))?
+                    .into(),
+            };
+            if observer.times.is_none() {
+                shared = Some(instants.clone());
+            }
+            let entry = self.emitter.function(&term);
+            self.observers.push(Observer {
+                entry,
+                instants,
+                statistics: self.net.statistics_of(observer),
+            });
+        }
+        Ok(())
+    }
+
+    /// Adds the node that shows each completed state to a history operator.
+    fn recorder(&mut self, site: Site, operator: &'a Expr, memory: Slot) {
+        let Expr::History(kind, operand) = operator else { return };
+        (self.site, self.reading) = (site, Reading::Held);
+        let mut seen = match kind {
+            HistoryOperator::Once => self.lower_as(operator, Type::Bool),
+            HistoryOperator::TimeTrue => Term::ToReal(Box::new(self.lower_as(operand, Type::Bool))),
+            HistoryOperator::Integral => self.lower_as(operand, Type::Real),
+        };
+        self.split(&mut seen);
+        let slot = if *kind == HistoryOperator::Once { memory } else { self.emitter.slot(0) };
+        self.integrals.extend((slot != memory).then_some((memory, slot)));
+        self.recorders.push(Draft::essential(site, vec![Action::Store(slot, seen)]));
+    }
+}
+
+/// For each variable, whether a transition may assign it.
+fn assigned_by_firings(net: &Net) -> Vec<bool> {
+    let mut assigned = vec![false; net.variables.len()];
+    let note = &mut |variable: VariableId| assigned[variable.index()] = true;
+    for transition in &net.transitions {
+        for effect in
+            transition.outcomes().iter().map(|outcome| &outcome.effect).chain([&transition.effect])
+        {
+            match effect {
+                Effect::Parallel(pairs) => pairs.iter().for_each(|(variable, _)| note(*variable)),
+                Effect::Sequence(body) => {
+                    body.iter().for_each(|statement| net.each_assigned(statement, note))
+                }
+            }
+        }
+    }
+    assigned
+}

@@ -1,0 +1,274 @@
+//! Compiles transitions: their enabling, their laws and their branches.
+
+use super::term::Term;
+use super::{Compiler, Reading, Watcher};
+use crate::code::{Entry, Interval, Run, Slot, Test};
+use crate::laws::Sampler;
+use crate::program::{
+    Branch, Details, FiringLaw, Limit, Memory, Move, Numbers, Priority, Timing, Transition,
+};
+use crate::race::{Lanes, races, redraws};
+use crate::random::accumulate;
+use moca_net::{Arc, Expr, Firing, LawKind, PlaceId, Site, TransitionId, Type};
+use std::collections::BTreeMap;
+
+/// The lists that compiled transitions point into.
+pub(super) struct Tables {
+    pub transitions: Vec<Transition>,
+    pub details: Vec<Details>,
+    pub immediates: Vec<u32>,
+    pub tests: Vec<Test>,
+    pub branches: Vec<Branch>,
+    pub moves: Vec<Move>,
+    pub lanes: Lanes,
+    events: u32,
+}
+
+impl Tables {
+    pub fn new(lanes: Lanes) -> Tables {
+        let (transitions, details, immediates, tests, branches, moves) = Default::default();
+        Tables { transitions, details, immediates, tests, branches, moves, lanes, events: 0 }
+    }
+
+    /// Gives the dated transitions their seats, in the order in which they fire when due together.
+    /// Returns the transition in each seat, and how many have a priority that varies.
+    pub fn seat(&mut self) -> (Vec<u32>, u32) {
+        let dated = |&id: &u32| {
+            matches!(
+                self.transitions[id as usize].timing,
+                Timing::Constant(_) | Timing::Sampled(_) | Timing::General
+            )
+        };
+        let fixed = |id: u32| match self.details[id as usize].priority {
+            Priority::Fixed(priority) => Some(std::cmp::Reverse(priority)),
+            Priority::Computed(_) => None,
+        };
+        let mut seated: Vec<_> = (0..self.transitions.len() as u32).filter(dated).collect();
+        seated.sort_by_key(|&id| fixed(id));
+        let varying = seated.partition_point(|&id| fixed(id).is_none());
+        (0..).zip(&seated).for_each(|(seat, &id)| self.transitions[id as usize].seat = seat);
+        (seated, varying as u32)
+    }
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn transition(&mut self, id: TransitionId) {
+        let source = &self.net[id];
+        let immediate = self.net.joint_firing && source.delay.kind == LawKind::Immediate;
+        let watcher = match immediate {
+            true => Watcher::Immediate(self.tables.immediates.len() as u32),
+            false => Watcher::Transition(id.0),
+        };
+        self.tables.immediates.extend(immediate.then_some(id.0));
+        (self.site, self.reading) = (Site::Transition(id), Reading::Held);
+        let (tests, guard) = self.enabling(source, watcher);
+
+        self.reading = Reading::AtUse;
+        let law = source.delay.kind;
+        let terms = self.lower_all(&source.delay.parameters, Type::Real);
+        if redraws(source) {
+            terms.iter().for_each(|term| self.watch(term, watcher));
+        }
+        let parameters = self.numbers(&terms, |values| law.check(values, true).is_ok());
+        let fixed = if let Numbers::Fixed(values) = &parameters { Some(&values[..]) } else { None };
+        let timing = match (law, fixed) {
+            _ if immediate => Timing::Immediate,
+            (_, Some(&[rate])) if races(source) => Timing::Race(rate),
+            _ if races(source) => Timing::VaryingRace,
+            (LawKind::Immediate, _) => Timing::Constant(0.0),
+            (LawKind::Dirac, Some(&[delay])) => Timing::Constant(delay),
+            _ => fixed
+                .and_then(|it| Sampler::prepare(law, it))
+                .map_or(Timing::General, Timing::Sampled),
+        };
+        let lane_rate = fixed.filter(|_| !redraws(source)).and_then(<[f64]>::first).copied();
+        let seat = if races(source) { self.tables.lanes.enter(id.0, lane_rate) } else { 0 };
+        let watched =
+            if redraws(source) && fixed.is_none() && !races(source) { terms.len() } else { 0 };
+        let details = Details {
+            law,
+            drawn_with: (0..watched).map(|_| self.emitter.slot(0)).collect(),
+            parameters,
+            firing: self.firing_law(&source.firing),
+            priority: self.priority(source.priority.as_ref()),
+            weight: source.weight.as_ref().map(|weight| {
+                let terms = [self.lower_as(weight, Type::Real)];
+                self.numbers(&terms, |_| true)
+            }),
+            memory: self.memory(source),
+            limit: source.limit.map(|most| Limit {
+                most: most.into(),
+                date: self.emitter.slot(0),
+                count: self.emitter.slot(0),
+            }),
+        };
+        let special = matches!(details.firing, FiringLaw::Special(_));
+        let always = Test { slot: Slot::ZERO, interval: Interval::ALL };
+        let transition = Transition {
+            first_test: tests.first().copied().unwrap_or(always),
+            more_tests: Run::push(&mut self.tables.tests, tests.into_iter().skip(1)),
+            guard,
+            timing,
+            seat,
+            branches: self.branches(source),
+            intricate: special
+                || watched > 0
+                || details.memory.is_some()
+                || details.limit.is_some(),
+        };
+        self.tables.transitions.push(transition);
+        self.tables.details.push(details);
+    }
+
+    /// The tests of the arcs and of the simple guards, and a routine for the other guards.
+    fn enabling(
+        &mut self,
+        source: &'a moca_net::Transition,
+        watcher: Watcher,
+    ) -> (Vec<Test>, Option<Entry>) {
+        let mut bounds: BTreeMap<PlaceId, (i128, i128)> = BTreeMap::new();
+        for (place, weight) in
+            self.weights(&source.inputs).into_iter().filter(|&(_, weight)| weight != 0)
+        {
+            let (least, most) = bounds.entry(place).or_insert((0, i64::MAX.into()));
+            if weight > 0 { *least += weight } else { *most = (*most).min(-weight - 1) }
+        }
+        let arcs = bounds.into_iter().map(|(place, (least, most))| match least <= most {
+            true => Term::Slot(Slot::of_place(place.0))
+                .within(Interval::between(least as i64, most as i64)),
+            false => Term::FALSE,
+        });
+        let mut conditions: Vec<_> = arcs.collect();
+        conditions.extend(self.lower_all(&source.guards, Type::Bool));
+        let mut condition = Term::all(conditions);
+        self.split(&mut condition);
+        self.watch(&condition, watcher);
+        let conditions = if let Term::All(terms) = condition { terms } else { vec![condition] };
+        // A test may move ahead of the other guards only while none of those can fail.
+        let (mut tests, mut others, mut safe) = (Vec::new(), Vec::new(), true);
+        for condition in conditions {
+            safe &= condition.is_safe();
+            match condition.as_test().filter(|_| safe) {
+                Some(test) => tests.push(test),
+                None => others.push(condition),
+            }
+        }
+        let guard = Term::all(others);
+        (tests, (guard.word() != Some(1)).then(|| self.emitter.function(&guard)))
+    }
+
+    fn weights(&mut self, arcs: &[Arc]) -> Vec<(PlaceId, i128)> {
+        arcs.iter().map(|arc| (arc.place, self.constant(&arc.weight).int().into())).collect()
+    }
+
+    /// A list whose values are worked out now if they are constant and `valid`; else a fault waits for its use.
+    fn numbers(&mut self, terms: &[Term], valid: impl Fn(&[f64]) -> bool) -> Numbers {
+        let values: Option<Vec<_>> =
+            terms.iter().map(|term| term.word().map(f64::from_bits)).collect();
+        terms.iter().for_each(|term| self.need(term));
+        values
+            .filter(|values| valid(values))
+            .map_or_else(|| Numbers::Computed(self.emitter.reals(terms)), Numbers::Fixed)
+    }
+
+    fn function(&mut self, term: &Term) -> Entry {
+        self.need(term);
+        self.emitter.function(term)
+    }
+
+    fn priority(&mut self, priority: Option<&'a Expr>) -> Priority {
+        match priority.map_or(Term::Word(0), |priority| self.lower_as(priority, Type::Int)) {
+            Term::Word(word) => Priority::Fixed(word as i64),
+            term => Priority::Computed(self.function(&term)),
+        }
+    }
+
+    fn memory(&mut self, source: &'a moca_net::Transition) -> Option<Memory> {
+        use LawKind::*;
+        let matters =
+            !races(source) && !matches!(source.delay.kind, Periodic | PeriodicFrom | Immediate);
+        let resumes = self.lower_as(source.memory.as_ref().filter(|_| matters)?, Type::Bool);
+        Some(Memory {
+            resumes: self.function(&resumes),
+            left: self.emitter.slot(f64::INFINITY.to_bits()),
+        })
+    }
+
+    fn firing_law(&mut self, firing: &'a Firing) -> FiringLaw {
+        let probabilities: Vec<_> = match firing {
+            Firing::Default => Vec::new(),
+            Firing::OnDemand(probabilities) => probabilities.iter().collect(),
+            Firing::OnDemandByPlace(pairs) => {
+                pairs.iter().map(|(probability, _)| probability).collect()
+            }
+            Firing::Outcomes(outcomes) => {
+                outcomes.iter().filter_map(|it| it.probability.as_ref()).collect()
+            }
+            Firing::Special(parameters) => {
+                let terms = self.lower_all(parameters, Type::Real);
+                return FiringLaw::Special(self.numbers(&terms, |_| true));
+            }
+        };
+        let terms = self.lower_all(probabilities, Type::Real);
+        let mut odds = self.numbers(&terms, |values| Firing::check_probabilities(values).is_ok());
+        if let Numbers::Fixed(probabilities) = &mut odds {
+            accumulate(probabilities);
+        }
+        FiringLaw::Odds(odds)
+    }
+
+    fn branches(&mut self, source: &'a moca_net::Transition) -> Run {
+        let (inputs, mut outputs) = (self.weights(&source.inputs), self.weights(&source.outputs));
+        outputs.sort_by_key(|(place, _)| self.net[*place].number);
+        let given: Vec<Vec<_>> = match &source.firing {
+            Firing::OnDemand(_) => outputs.iter().map(|&arc| vec![arc]).collect(),
+            Firing::OnDemandByPlace(pairs) => {
+                let rank = |place| {
+                    pairs.iter().position(|(_, named)| *named == place).unwrap_or(pairs.len())
+                };
+                let mut given = vec![Vec::new(); pairs.len() + 1];
+                outputs.iter().for_each(|&arc| given[rank(arc.0)].push(arc));
+                given
+            }
+            _ => vec![outputs],
+        };
+        let moves: Vec<_> = given
+            .iter()
+            .map(|outputs| Run::push(&mut self.tables.moves, moves(&inputs, outputs)))
+            .collect();
+
+        // Under joint firing another transition may just have changed what a definition follows.
+        let mut stale = self.net.joint_firing;
+        let shared = self.effect(&source.effect, &mut stale);
+        let mut effects: Vec<_> =
+            source.outcomes().iter().map(|it| self.effect(&it.effect, &mut { stale })).collect();
+        effects.resize_with(effects.len().max(1), Vec::new);
+        let start = self.tables.branches.len() as u32;
+        for own in effects {
+            let actions = [shared.clone(), own].concat();
+            actions.iter().for_each(|action| action.each_term(&mut |term| self.need(term)));
+            let effect = (!actions.is_empty()).then(|| self.emitter.procedure(&actions));
+            let event = self.tables.events;
+            self.tables.branches.extend(moves.iter().map(|&moves| Branch { effect, moves, event }));
+            self.tables.events += 1;
+        }
+        Run { start, end: self.tables.branches.len() as u32 }
+    }
+}
+
+/// The net change to each place. One that gets back what it gave is left alone.
+fn moves(inputs: &[(PlaceId, i128)], outputs: &[(PlaceId, i128)]) -> impl Iterator<Item = Move> {
+    let mut changes: BTreeMap<PlaceId, (bool, i128, i128)> = BTreeMap::new();
+    for &(place, weight) in inputs {
+        let (empties, taken, _) = changes.entry(place).or_default();
+        *empties |= weight == 0;
+        *taken += weight.max(0);
+    }
+    outputs.iter().for_each(|&(place, weight)| changes.entry(place).or_default().2 += weight);
+    let moves = changes.into_iter().map(|(place, (empties, taken, given))| {
+        let change = if empties { given } else { given - taken };
+        // A change that does not fit makes the marking negative, which is reported as an overflow.
+        Move { place: place.0, empties, change: change.try_into().unwrap_or(i64::MIN) }
+    });
+    moves.filter(|it| it.empties || it.change != 0)
+}

@@ -1,0 +1,239 @@
+//! One history: from one firing to the next.
+
+mod conflict;
+mod firing;
+mod observing;
+mod schedule;
+
+use crate::Streams;
+use crate::bitset::BitSet;
+use crate::calendar::Calendar;
+use crate::code::Slot;
+use crate::fault::Trouble;
+use crate::machine::Machine;
+use crate::program::{Program, Timing};
+use crate::race::Race;
+use crate::record::Recorder;
+use crate::restorable::Restorable;
+use crate::stepper::Fired;
+use moca_net::{Site, TransitionId};
+
+/// Where a transition stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Disabled,
+    Racing,
+    /// It has a later date, and is in the calendar unless that date is past the horizon.
+    Dated,
+    /// Its date is now.
+    Due,
+    /// It is immediate and enabled.
+    Ready,
+    /// It has reached its `LIMIT`, and waits for a firing at a later date.
+    Held,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct History {
+    pub machine: Machine,
+    pub recorder: Recorder,
+    pub phases: Restorable<Phase>,
+    /// The date of each transition that is dated or due.
+    pub dates: Vec<f64>,
+    pub race: Race,
+    /// When the race ends, and the total rate that this was drawn with; NaN once it has ended.
+    pub race_date: f64,
+    race_total: f64,
+    calendar: Calendar,
+    /// The seats that are due.
+    due: BitSet,
+    pub due_count: u32,
+    /// The immediate transitions that are enabled, by their rank among the immediate ones.
+    pub ready: BitSet,
+    pub ready_count: u32,
+    held: Vec<u32>,
+    /// The firings since time last passed, and how many make a loop.
+    pub firings_now: u64,
+    pub most_firings: u64,
+    /// How many of the readings of the clock are done.
+    readings_done: usize,
+    /// Room for transitions with their branches, priorities or weights.
+    pub chosen: Vec<(u32, usize)>,
+    priorities: Vec<(u32, i64)>,
+    bounds: Vec<f64>,
+    /// The firings so far, if someone wants them.
+    pub log: Option<Vec<Fired>>,
+}
+
+pub(crate) fn site(transition: u32) -> Site {
+    Site::Transition(TransitionId(transition))
+}
+
+impl History {
+    /// A history in which nothing has been evaluated yet.
+    pub fn new(program: &Program, recorder: Recorder) -> History {
+        History {
+            machine: Machine::new(program),
+            recorder,
+            phases: Restorable::new(vec![Phase::Disabled; program.transitions.len()]),
+            dates: vec![0.0; program.transitions.len()],
+            race: program.race.clone(),
+            race_date: f64::INFINITY,
+            race_total: f64::NAN,
+            calendar: Calendar::new(program.seated.len()),
+            due: BitSet::new(program.seated.len()),
+            due_count: 0,
+            ready: BitSet::new(program.immediates.len()),
+            ready_count: 0,
+            held: Vec::new(),
+            firings_now: 0,
+            most_firings: u64::MAX,
+            readings_done: 0,
+            chosen: Vec::new(),
+            priorities: Vec::new(),
+            bounds: Vec::new(),
+            log: None,
+        }
+    }
+
+    /// Does once all the work of starting that involves no chance. Only for a program that starts alike.
+    pub fn prepare(&mut self, program: &Program) -> Result<(), Trouble> {
+        self.machine.propagate(program)?;
+        self.observe_initial_values(program, true)?;
+        self.judge_immediates(program)?;
+        for (id, transition) in (0..).zip(&program.transitions) {
+            let to_be_dated = match transition.timing {
+                Timing::Race(_) | Timing::VaryingRace => self.judge(program, id).map(|()| false)?,
+                Timing::Immediate => false,
+                _ => self.is_enabled(program, id, transition)?,
+            };
+            if !to_be_dated {
+                self.machine.awake.remove(program.ranks.transitions + id);
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes back to `initial` after a history that ran to its end, which leaves nothing in the calendar.
+    pub fn restore(&mut self, initial: &History) {
+        self.machine.restore(&initial.machine);
+        self.phases.restore(&initial.phases);
+        self.race.restore(&initial.race);
+        if initial.ready_count > 0 {
+            self.ready.copy_from(&initial.ready);
+        }
+        (self.ready_count, self.race_total, self.firings_now, self.readings_done) =
+            (initial.ready_count, f64::NAN, 0, 0);
+        self.held.clear();
+    }
+
+    /// Starts history `story` from a new or `prepared` state.
+    pub fn start(
+        &mut self,
+        program: &Program,
+        prepared: bool,
+        streams: Streams,
+        story: u64,
+    ) -> Result<(), Trouble> {
+        self.machine.random = streams.of(story);
+        self.machine.words.unnoted()[Slot::STORY.index()] = story;
+        if !prepared {
+            self.machine.propagate(program)?;
+            self.observe_initial_values(program, false)?;
+        }
+        self.update_schedule(program)
+    }
+
+    /// Fires the next transition, or the next ones under joint firing. Says whether there was any.
+    #[inline(always)]
+    pub fn step(&mut self, program: &Program) -> Result<bool, Trouble> {
+        if self.ready_count > 0 {
+            self.fire_immediates(program)?;
+        } else if self.due_count > 0 {
+            self.fire_due(program)?;
+        } else {
+            self.observe(program)?;
+            let (dated, transition) = self.calendar.first();
+            let racing = self.race_date < dated;
+            let date = if racing { self.race_date } else { dated };
+            if date > program.horizon {
+                return self.read_clock_until(program, f64::INFINITY).map(|()| false);
+            }
+            self.advance(program, date)?;
+            if racing {
+                self.race_total = f64::NAN;
+                let winner = self.race.winner(&mut self.machine.random);
+                self.fire(program, winner, None)?;
+            } else {
+                self.calendar.remove(program.transitions[transition as usize].seat);
+                if self.calendar.first().0 > date {
+                    self.release(program, transition);
+                    self.fire(program, transition, None)?;
+                } else {
+                    self.make_due(program, transition);
+                    self.gather_due(program);
+                    self.fire_due(program)?;
+                }
+            }
+        }
+        self.complete(program).map(|()| true)
+    }
+
+    /// The date of the next firing, which may be past the horizon.
+    pub fn next_date(&self) -> f64 {
+        match self.ready_count + self.due_count {
+            0 => self.race_date.min(self.calendar.first().0),
+            _ => self.machine.now,
+        }
+    }
+
+    /// Fires an enabled transition at `date`, whatever was drawn. Those that it overtakes become due.
+    pub fn force(
+        &mut self,
+        program: &Program,
+        transition: u32,
+        date: f64,
+        branch: Option<usize>,
+    ) -> Result<(), Trouble> {
+        if date > self.machine.now {
+            self.observe(program)?;
+            self.advance(program, date)?;
+        }
+        if matches!(self.phases[transition as usize], Phase::Dated | Phase::Due) {
+            self.unschedule(program, transition);
+            self.release(program, transition);
+        }
+        self.gather_due(program);
+        self.race_total = f64::NAN;
+        self.fire(program, transition, branch)?;
+        self.complete(program)
+    }
+
+    /// Lets time pass until `date`, at which something fires.
+    #[inline]
+    fn advance(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
+        if date > self.machine.now {
+            self.firings_now = 0;
+            while let Some(transition) = self.held.pop() {
+                self.release(program, transition);
+            }
+            if let Some(clock) = &program.clock {
+                self.read_clock_until(program, date)?;
+                self.set_clock(program, clock, date)?;
+            }
+            self.machine.now = date;
+        }
+        Ok(())
+    }
+
+    /// After a firing: runs the rules and the definitions, then judges enabling again.
+    #[inline]
+    pub fn complete(&mut self, program: &Program) -> Result<(), Trouble> {
+        if program.ticks {
+            self.machine.change(program, Slot::TICK, 0);
+        }
+        self.machine.propagate(program)?;
+        self.update_schedule(program)?;
+        if self.firings_now > self.most_firings { Err(self.endless_loop(program)) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,329 @@
+//! Which transitions are enabled, and when they will fire.
+
+use super::{History, Phase, site};
+use crate::code::Slot;
+use crate::fault::Trouble;
+use crate::machine::Guest;
+use crate::program::{Details, FiringLaw, Program, Timing, Transition};
+use crate::stepper::{Pending, Wait};
+use moca_net::{LawKind, Site, TransitionId, say};
+
+impl History {
+    /// Judges the transitions that are awake. Timed ones wait until no immediate one is enabled.
+    #[inline]
+    pub(super) fn update_schedule(&mut self, program: &Program) -> Result<(), Trouble> {
+        if !program.immediates.is_empty() {
+            self.judge_immediates(program)?;
+            if self.ready_count > 0 {
+                return Ok(());
+            }
+        }
+        let mut from = program.ranks.transitions;
+        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.observers) {
+            self.judge(program, rank - program.ranks.transitions)?;
+        }
+        // The race keeps its date for as long as its total rate stays the same.
+        let total = self.race.total();
+        if total != self.race_total {
+            self.race_total = total;
+            self.race_date = match total > 0.0 {
+                true => program
+                    .dating
+                    .after_random(self.machine.now, self.machine.random.exponential() / total),
+                false => f64::INFINITY,
+            };
+        }
+        Ok(())
+    }
+
+    pub(super) fn judge_immediates(&mut self, program: &Program) -> Result<(), Trouble> {
+        let mut from = program.ranks.immediates;
+        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.transitions) {
+            let rank = rank - program.ranks.immediates;
+            let id = program.immediates[rank as usize];
+            match (
+                self.is_enabled(program, id, &program.transitions[id as usize])?,
+                self.phases[id as usize],
+            ) {
+                (true, Phase::Disabled) => {
+                    self.phases.set(id as usize, Phase::Ready);
+                    self.ready.insert(rank);
+                    self.ready_count += 1;
+                    self.announce(program, id)?;
+                }
+                (false, Phase::Ready) => {
+                    self.phases.set(id as usize, Phase::Disabled);
+                    self.ready.remove(rank);
+                    self.ready_count -= 1;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_enabled(
+        &mut self,
+        program: &Program,
+        id: u32,
+        transition: &Transition,
+    ) -> Result<bool, Trouble> {
+        let words = &self.machine.words;
+        let tests = program.tests[transition.more_tests.range()].iter();
+        let passes = tests
+            .fold(transition.first_test.holds(words), |passes, test| passes & test.holds(words));
+        match transition.guard {
+            Some(guard) if passes => Ok(self.machine.run_for(program, site(id), guard)? != 0),
+            _ => Ok(passes),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn judge(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
+        let transition = &program.transitions[id as usize];
+        let (enabled, phase) =
+            (self.is_enabled(program, id, transition)?, self.phases[id as usize]);
+        match (transition.timing, enabled, phase) {
+            (_, false, Phase::Disabled) | (Timing::Race(_), true, Phase::Racing) => {}
+            (Timing::Race(rate), true, _) => {
+                self.phases.set(id as usize, Phase::Racing);
+                self.race.enter(transition.seat, id, rate);
+            }
+            (Timing::Race(rate), false, _) => {
+                self.phases.set(id as usize, Phase::Disabled);
+                self.race.leave(transition.seat, id, rate);
+            }
+            (Timing::Sampled(sampler), true, Phase::Disabled) if !transition.intricate => {
+                let delay = sampler.sample(&mut self.machine.random);
+                self.schedule(program, id, program.dating.after_random(self.machine.now, delay));
+            }
+            (Timing::Constant(delay), true, Phase::Disabled) if !transition.intricate => {
+                self.schedule(program, id, program.dating.after_constant(self.machine.now, delay));
+            }
+            _ => return self.judge_in_general(program, id, enabled),
+        }
+        Ok(())
+    }
+
+    fn judge_in_general(
+        &mut self,
+        program: &Program,
+        id: u32,
+        enabled: bool,
+    ) -> Result<(), Trouble> {
+        let (transition, details) =
+            (&program.transitions[id as usize], &program.details[id as usize]);
+        match (transition.timing, enabled, self.phases[id as usize]) {
+            (Timing::Immediate, ..) | (_, _, Phase::Held) => {}
+            (Timing::VaryingRace, true, _) => {
+                let rate = self.parameters(program, id)?[0];
+                self.phases.set(id as usize, Phase::Racing);
+                self.race.enter(transition.seat, id, rate);
+            }
+            (Timing::VaryingRace, false, _) => {
+                self.phases.set(id as usize, Phase::Disabled);
+                self.race.leave(transition.seat, id, 0.0);
+            }
+            (_, true, Phase::Disabled) => {
+                self.announce(program, id)?;
+                let date = match self.resumed(program, id, details)? {
+                    Some(date) => date,
+                    None => self.draw(program, id)?,
+                };
+                self.schedule_within_limit(program, id, date)?;
+            }
+            (_, true, _) if details.drawn_with.is_empty() => {}
+            (_, true, _) => {
+                if self.note_parameters(program, id)? {
+                    self.unschedule(program, id);
+                    let date = self.draw(program, id)?;
+                    self.schedule_within_limit(program, id, date)?;
+                }
+            }
+            (_, false, _) => {
+                if let Some(memory) = details.memory {
+                    let left = (self.dates[id as usize] - self.machine.now).max(0.0);
+                    self.machine.words.set(memory.left.index(), left.to_bits());
+                }
+                self.unschedule(program, id);
+                self.phases.set(id as usize, Phase::Disabled);
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells the plug-in of a special firing law that its transition has become enabled.
+    fn announce(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
+        let FiringLaw::Special(_) = program.details[id as usize].firing else { return Ok(()) };
+        let mut guest = Guest::new(program, &mut self.machine);
+        let told = guest.extension().and_then(|it| it.enabled(TransitionId(id), &mut guest));
+        told.map_err(|why| Trouble::new(site(id), why))
+    }
+
+    /// The checked values of the parameters of the delay law.
+    fn parameters<'a>(&'a mut self, program: &'a Program, id: u32) -> Result<&'a [f64], Trouble> {
+        let (details, site) = (&program.details[id as usize], Site::Delay(TransitionId(id)));
+        let (values, _) = self.machine.numbers(program, site, &details.parameters)?;
+        details.law.check(values, true).map_err(|why| Trouble::new(site, why))?;
+        Ok(values)
+    }
+
+    /// Keeps the current parameters of a transition that draws anew, and says whether they have changed.
+    fn note_parameters(&mut self, program: &Program, id: u32) -> Result<bool, Trouble> {
+        let mut values = std::mem::take(&mut self.bounds);
+        values.clear();
+        values.extend(self.parameters(program, id)?);
+        let mut changed = false;
+        for (slot, value) in program.details[id as usize].drawn_with.iter().zip(&values) {
+            changed |= self.machine.real(*slot) != *value;
+            self.machine.words.set(slot.index(), value.to_bits());
+        }
+        self.bounds = values;
+        Ok(changed)
+    }
+
+    /// The date of a transition with memory that takes up the delay it had left.
+    fn resumed(
+        &mut self,
+        program: &Program,
+        id: u32,
+        details: &Details,
+    ) -> Result<Option<f64>, Trouble> {
+        let Some(memory) = details.memory else { return Ok(None) };
+        let left = self.machine.real(memory.left);
+        self.machine.words.set(memory.left.index(), f64::INFINITY.to_bits());
+        let resumes =
+            left.is_finite() && self.machine.run_for(program, site(id), memory.resumes)? != 0;
+        Ok(resumes.then(|| program.dating.resume(details.law, self.machine.now, left)))
+    }
+
+    fn draw(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
+        let (details, site, now) =
+            (&program.details[id as usize], Site::Delay(TransitionId(id)), self.machine.now);
+        if let Timing::Sampled(sampler) = program.transitions[id as usize].timing {
+            return Ok(program.dating.after_random(now, sampler.sample(&mut self.machine.random)));
+        }
+        let (values, random) = self.machine.numbers(program, site, &details.parameters)?;
+        details.law.check(values, true).map_err(|why| Trouble::new(site, why))?;
+        if details.law != LawKind::Special {
+            return Ok(program.dating.draw(details.law, values, now, random));
+        }
+        self.bounds.clear();
+        self.bounds.extend(values);
+        let mut guest = Guest::new(program, &mut self.machine);
+        match guest.extension().and_then(|it| it.delay(TransitionId(id), &self.bounds, &mut guest))
+        {
+            Ok(delay) if delay >= 0.0 => Ok(program.dating.after_constant(now, delay)),
+            Ok(delay) => Err(say!(
+                "its special law gave the delay {delay}",
+                "sa loi spéciale a donné le délai {delay}"
+            )),
+            Err(why) => Err(why),
+        }
+        .map_err(|why| Trouble::new(site, why))
+    }
+
+    fn schedule_within_limit(
+        &mut self,
+        program: &Program,
+        id: u32,
+        date: f64,
+    ) -> Result<(), Trouble> {
+        let details = &program.details[id as usize];
+        if !details.drawn_with.is_empty() {
+            self.note_parameters(program, id)?;
+        }
+        let word = |slot: Slot| self.machine.words[slot.index()];
+        let now = self.machine.now;
+        if date == now
+            && details
+                .limit
+                .is_some_and(|it| word(it.date) == now.to_bits() && word(it.count) >= it.most)
+        {
+            self.phases.set(id as usize, Phase::Held);
+            self.held.push(id);
+        } else {
+            self.schedule(program, id, date);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn schedule(&mut self, program: &Program, id: u32, date: f64) {
+        self.dates[id as usize] = date;
+        if date == self.machine.now {
+            return self.make_due(program, id);
+        }
+        self.phases.set(id as usize, Phase::Dated);
+        if date <= program.horizon {
+            self.calendar.insert(program.transitions[id as usize].seat, id, date);
+        }
+    }
+
+    #[inline]
+    pub(super) fn make_due(&mut self, program: &Program, id: u32) {
+        self.phases.set(id as usize, Phase::Due);
+        self.due.insert(program.transitions[id as usize].seat);
+        self.due_count += 1;
+    }
+
+    /// Moves the transitions whose date has come out of the calendar.
+    pub(super) fn gather_due(&mut self, program: &Program) {
+        while let (date, id) = self.calendar.first()
+            && date <= self.machine.now
+        {
+            self.calendar.remove(program.transitions[id as usize].seat);
+            self.make_due(program, id);
+        }
+    }
+
+    /// Takes away the date of a transition that is dated or due. The caller gives it its new phase.
+    #[inline]
+    pub(super) fn unschedule(&mut self, program: &Program, id: u32) {
+        let seat = program.transitions[id as usize].seat;
+        if self.phases[id as usize] == Phase::Due {
+            self.due.remove(seat);
+            self.due_count -= 1;
+        } else if self.dates[id as usize] <= program.horizon {
+            self.calendar.remove(seat);
+        }
+    }
+
+    /// Has a transition with no date judged afresh.
+    #[inline]
+    pub(super) fn release(&mut self, program: &Program, id: u32) {
+        self.phases.set(id as usize, Phase::Disabled);
+        self.machine.awake.insert(program.ranks.transitions + id);
+    }
+
+    /// The enabled transitions, the earliest first.
+    pub fn pending(&self, program: &Program) -> Vec<Pending> {
+        let now = self.machine.now;
+        let is_next =
+            self.ready_count + self.due_count == 0 && self.race_date < self.calendar.first().0;
+        let winner = is_next.then(|| self.race.winner(&mut self.machine.random.clone()));
+        let wait = |id: u32| match self.phases[id as usize] {
+            Phase::Disabled => None,
+            Phase::Ready => Some((-1.0, Wait::Until(now))),
+            Phase::Due => Some((now, Wait::Until(now))),
+            Phase::Dated => Some((self.dates[id as usize], Wait::Until(self.dates[id as usize]))),
+            Phase::Held => Some((f64::INFINITY, Wait::Limit)),
+            Phase::Racing => {
+                let date = (winner == Some(id)).then_some(self.race_date);
+                let rate = self.race.rate(program.transitions[id as usize].seat);
+                Some((date.unwrap_or(f64::INFINITY), Wait::Race { rate, date }))
+            }
+        };
+        let ids = 0..program.transitions.len() as u32;
+        let mut pending: Vec<_> = ids.filter_map(|id| Some((id, wait(id)?))).collect();
+        let seat = |id: u32| program.transitions[id as usize].seat;
+        pending.sort_by(|(a, (first, _)), (b, (second, _))| {
+            first.total_cmp(second).then(seat(*a).cmp(&seat(*b)))
+        });
+        pending
+            .into_iter()
+            .map(|(id, (_, wait))| Pending { transition: TransitionId(id), wait })
+            .collect()
+    }
+}

@@ -1,0 +1,139 @@
+//! Sampling from each law.
+
+use crate::random::Random;
+use moca_net::LawKind;
+use rand_distr::{Beta, Gamma, StandardNormal};
+use statrs::function::gamma::gamma;
+use std::f64::consts::PI;
+
+const EULER: f64 = 0.577_215_664_901_532_9;
+/// Moca-RP's rounding of the 95 % quantile of the normal law, in its error factors.
+const Z95: f64 = 1.64;
+
+/// A law with its parameters worked out beforehand, for those where that saves time.
+/// It gives the same bits as [`sample`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sampler {
+    Weibull { scale: f64, power: f64 },
+    LogNormal { mu: f64, sigma: f64 },
+}
+
+impl Sampler {
+    pub fn prepare(kind: LawKind, p: &[f64]) -> Option<Sampler> {
+        match kind {
+            LawKind::WeibullScale => Some(Sampler::Weibull { scale: p[0], power: 1.0 / p[1] }),
+            LawKind::WeibullMean => {
+                Some(Sampler::Weibull { scale: weibull_scale(p[0], p[1]), power: 1.0 / p[1] })
+            }
+            LawKind::LogNormal => {
+                let sigma = p[1].ln() / Z95;
+                Some(Sampler::LogNormal { mu: p[0].ln() - sigma * sigma / 2.0, sigma })
+            }
+            LawKind::LogNormalSigma => Some(Sampler::LogNormal { mu: p[0], sigma: p[1] }),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn sample(self, random: &mut Random) -> f64 {
+        match self {
+            Sampler::Weibull { scale, power } => scale * raise(random.exponential(), power),
+            Sampler::LogNormal { mu, sigma } => (mu + sigma * random.sample(StandardNormal)).exp(),
+        }
+    }
+}
+
+/// A draw from a law that involves chance, whose parameters have been checked. It is infinite for "never".
+pub(crate) fn sample(kind: LawKind, p: &[f64], random: &mut Random) -> f64 {
+    use LawKind::*;
+    match kind {
+        WeibullScale | WeibullMean | LogNormal | LogNormalSigma => {
+            Sampler::prepare(kind, p).map_or(f64::NAN, |sampler| sampler.sample(random))
+        }
+        Exponential => at_rate(random.exponential(), p[0]),
+        ExponentialWait => at_rate(random.exponential(), p[0]) + p[1],
+        Erlang => erlang(p[1], random) * (p[0] / p[1]),
+        GeneralErlang => p[1..].iter().map(|&rate| at_rate(random.exponential(), rate)).sum(),
+        ErlangSum => {
+            p.chunks_exact(2).map(|stage| at_rate(erlang(stage[1], random), stage[0])).sum()
+        }
+        Empirical => {
+            let position = random.uniform() * (p.len() - 1) as f64;
+            let class = (position as usize).min(p.len() - 2);
+            p[class] + (p[class + 1] - p[class]) * (position - class as f64)
+        }
+        Triangular => {
+            let (min, max, mode, draw) = (p[0], p[1], p[2], random.uniform());
+            if draw * (max - min) < mode - min {
+                min + (draw * (max - min) * (mode - min)).sqrt()
+            } else {
+                max - ((1.0 - draw) * (max - min) * (max - mode)).sqrt()
+            }
+        }
+        Uniform => p[0] + (p[1] - p[0]) * random.uniform(),
+        WeibullAged => {
+            let (scale, shape, age) = (weibull_scale(p[0], p[1]), p[1], p[2]);
+            let (hazard, spent) = (random.exponential(), (age / scale).powf(shape));
+            // The second form keeps its digits when the age dwarfs what is left.
+            match spent < 1.0 {
+                true => scale * raise(spent + hazard, 1.0 / shape) - age,
+                false => age * ((hazard / spent).ln_1p() / shape).exp_m1(),
+            }
+        }
+        Piecewise => piecewise(p.as_chunks().0, random.uniform()),
+        WeibullShifted => p[0] + p[1] * raise(random.exponential(), 1.0 / p[2]),
+        Gumbel => p[0] - p[1] * 6f64.sqrt() / PI * (EULER + random.exponential().ln()),
+        Frechet => p[0] + p[1] * random.exponential().powf(-1.0 / p[2]),
+        Pareto => p[0] + p[1] * (random.exponential() / p[2]).exp_m1().powf(p[3]),
+        Normal => p[0] + p[1] * random.sample(StandardNormal),
+        LawKind::Gamma => p[0] + p[1] * standard_gamma(p[2], random),
+        LawKind::Beta => {
+            p[2] + (p[3] - p[2])
+                * self::Beta::new(p[0], p[1]).map_or(f64::NAN, |law| random.sample(law))
+        }
+        Dirac | Periodic | PeriodicFrom | Immediate | Special => {
+            unreachable!("validation keeps `{}` from being drawn", kind.name())
+        }
+    }
+}
+
+fn weibull_scale(mean: f64, shape: f64) -> f64 {
+    mean / gamma(1.0 + 1.0 / shape)
+}
+
+/// The usual Weibull shapes 1 and 2 need no general power.
+#[inline]
+fn raise(base: f64, power: f64) -> f64 {
+    match power {
+        0.5 => base.sqrt(),
+        1.0 => base,
+        _ => base.powf(power),
+    }
+}
+
+fn at_rate(hazard: f64, rate: f64) -> f64 {
+    if rate > 0.0 { hazard / rate } else { f64::INFINITY }
+}
+
+fn erlang(order: f64, random: &mut Random) -> f64 {
+    match order <= 4.0 {
+        true => (0..order as u32).map(|_| random.exponential()).sum(),
+        false => standard_gamma(order, random),
+    }
+}
+
+fn standard_gamma(shape: f64, random: &mut Random) -> f64 {
+    Gamma::new(shape, 1.0).map_or(f64::NAN, |law| random.sample(law))
+}
+
+/// Inverts a distribution function given by its points (date, probability).
+fn piecewise(points: &[[f64; 2]], draw: f64) -> f64 {
+    match points.partition_point(|&[_, probability]| probability <= draw) {
+        0 => points[0][0],
+        past if past == points.len() => f64::INFINITY,
+        next => {
+            let ([start, low], [end, high]) = (points[next - 1], points[next]);
+            start + (end - start) * (draw - low) / (high - low)
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Compiles a net and runs its histories: many at once with [`Model`], or one step by step with [`Stepper`].
+//!
+//! A firing costs what it touches. Every value of a history lives in a slot; the compiler turns defined
+//! variables, rules, guards and observers into nodes that wake when a slot that they read changes.
+
+mod bitset;
+mod calendar;
+mod code;
+mod compile;
+mod dates;
+mod extension;
+mod fault;
+mod history;
+mod laws;
+mod linear;
+mod machine;
+mod model;
+mod parameters;
+mod program;
+mod race;
+mod random;
+mod record;
+mod restorable;
+mod run;
+mod stepper;
+mod totals;
+mod worker;
+
+pub use extension::{Extension, Host};
+pub use fault::Fault;
+pub use model::{Build, Model, Settings, simulate};
+pub use parameters::draw_parameters;
+pub use random::Streams;
+pub use run::Control;
+pub use stepper::{Fired, Pending, Stepper, Wait};

@@ -1,0 +1,257 @@
+//! The slots of a history, and the interpreter that runs routines and nodes on them.
+
+mod calls;
+mod host;
+
+pub(crate) use host::{Guest, no_plug_in};
+
+use crate::bitset::BitSet;
+use crate::code::{Entry, Op, Slot, Trap};
+use crate::fault::Trouble;
+use crate::program::{Node, Numbers, Program, Tally};
+use crate::random::Random;
+use crate::restorable::Restorable;
+use moca_net::{Message, Site, Undefined, Value};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Machine {
+    pub words: Restorable<u64>,
+    /// The watchers that must be visited.
+    pub awake: BitSet,
+    pub random: Random,
+    pub now: f64,
+    /// The last list that [`Machine::numbers`] computed.
+    numbers: Vec<f64>,
+    /// The arguments of the call being made.
+    values: Vec<Value>,
+    reals: Vec<f64>,
+    /// The message behind [`Trap::EXPLAINED`].
+    explanation: Option<Message>,
+}
+
+impl Machine {
+    /// A machine before the rules first run: every watcher is awake.
+    pub fn new(program: &Program) -> Machine {
+        let mut awake = BitSet::new(program.ranks.end as usize);
+        (0..program.ranks.end).for_each(|rank| awake.insert(rank));
+        Machine {
+            words: Restorable::new(program.words.clone()),
+            awake,
+            random: crate::Streams { seed: 0.0, set: 0 }.of(0),
+            now: 0.0,
+            numbers: Vec::new(),
+            values: Vec::new(),
+            reals: Vec::new(),
+            explanation: None,
+        }
+    }
+
+    pub fn restore(&mut self, initial: &Machine) {
+        self.words.restore(&initial.words);
+        self.awake.copy_from(&initial.awake);
+        self.now = 0.0;
+    }
+
+    #[inline]
+    pub fn real(&self, slot: Slot) -> f64 {
+        f64::from_bits(self.words[slot.index()])
+    }
+
+    /// Changes a slot, and wakes its watchers if it did change.
+    #[inline]
+    pub fn store(&mut self, program: &Program, slot: Slot, word: u64) {
+        if self.words[slot.index()] != word {
+            self.change(program, slot, word);
+        }
+    }
+
+    /// Changes a slot and wakes its watchers.
+    #[inline]
+    pub fn change(&mut self, program: &Program, slot: Slot, word: u64) {
+        self.words.set(slot.index(), word);
+        for &bits in &program.wakes[program.watchers[slot.index()].range()] {
+            self.awake.insert_all(bits);
+        }
+    }
+
+    /// Runs the nodes that are awake, in order. One that an equal or later node wakes waits for the next time.
+    #[inline]
+    pub fn propagate(&mut self, program: &Program) -> Result<(), Trouble> {
+        let mut from = 0;
+        while let Some(rank) = self.awake.take_next(&mut from, program.ranks.immediates) {
+            if let Err(trap) = self.run_node(program, rank) {
+                return Err(self.trouble(program.node_traits[rank as usize].site, trap));
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings the defined variables up to date, and runs no rule.
+    pub fn refresh(&mut self, program: &Program) -> Result<(), Trap> {
+        let mut from = 0;
+        while let Some(rank) = self.awake.first(from, program.ranks.immediates) {
+            if program.node_traits[rank as usize].pure {
+                self.awake.remove(rank);
+                self.run_node(program, rank)?;
+            }
+            from = rank + 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn run_node(&mut self, program: &Program, rank: u32) -> Result<(), Trap> {
+        match program.nodes[rank as usize] {
+            Node::Run(entry) => _ = self.run(program, entry)?,
+            Node::Try { entry, value, trap } => {
+                let (word, reason) = match self.run(program, entry) {
+                    Ok(word) => (word, 0),
+                    Err(Trap::EXPLAINED) => return Err(Trap::EXPLAINED),
+                    Err(reason) => (0, reason.0.get().into()),
+                };
+                self.store(program, value, word);
+                self.store(program, trap, reason);
+            }
+            Node::Tally(ref tally) => self.tally(program, tally),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn tally(&mut self, program: &Program, tally: &Tally) {
+        let holds = u64::from(tally.term.holds(&self.words));
+        let count = self.words[tally.count.index()] + holds - self.words[tally.counted.index()];
+        self.words.set(tally.counted.index(), holds);
+        match tally.verdict {
+            Some(verdict) => {
+                self.words.set(tally.count.index(), count);
+                self.store(program, verdict, tally.wanted.contains(count).into());
+            }
+            None => self.store(program, tally.count, count),
+        }
+    }
+
+    /// Runs a routine on behalf of `site`.
+    #[inline]
+    pub fn run_for(&mut self, program: &Program, site: Site, entry: Entry) -> Result<u64, Trouble> {
+        self.run(program, entry).map_err(|trap| self.trouble(site, trap))
+    }
+
+    /// The current values of a list, as they are.
+    #[inline]
+    pub fn numbers<'a>(
+        &'a mut self,
+        program: &Program,
+        site: Site,
+        list: &'a Numbers,
+    ) -> Result<(&'a [f64], &'a mut Random), Trouble> {
+        match list {
+            Numbers::Fixed(values) => Ok((values, &mut self.random)),
+            Numbers::Computed(reals) => {
+                self.run_for(program, site, reals.entry)?;
+                self.numbers.clear();
+                self.numbers.extend(
+                    reals.slots.iter().map(|slot| f64::from_bits(self.words[slot.index()])),
+                );
+                Ok((&self.numbers, &mut self.random))
+            }
+        }
+    }
+
+    #[cold]
+    pub fn trouble(&mut self, site: Site, trap: Trap) -> Trouble {
+        Trouble::new(site, self.reason(trap).message())
+    }
+
+    fn reason(&mut self, trap: Trap) -> Undefined {
+        let explained = self.explanation.take().map(Undefined::Other);
+        trap.reason().or(explained).unwrap_or(Undefined::NotConstant)
+    }
+
+    #[cold]
+    fn trap(&mut self, why: Undefined) -> Trap {
+        let trap = Trap::of(&why);
+        self.explanation = (trap == Trap::EXPLAINED).then(|| why.message());
+        trap
+    }
+
+    /// Interprets a routine, and returns its result.
+    pub fn run(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
+        let ops = &program.code.ops[..];
+        let mut next = entry.0 as usize;
+        loop {
+            let words = self.words.unnoted();
+            let word = |slot: Slot| words[slot.index()];
+            let int = |slot: Slot| word(slot) as i64;
+            let real = |slot: Slot| f64::from_bits(word(slot));
+            next += 1;
+            let (to, result) = match ops[next - 1] {
+                Op::Copy(to, a) => (to, word(a)),
+                Op::CopyIf(to, condition, a) => {
+                    (to, std::hint::select_unpredictable(word(condition) != 0, word(a), word(to)))
+                }
+                Op::Not(to, a) => (to, word(a) ^ 1),
+                Op::And(to, a, b) => (to, word(a) & word(b)),
+                Op::Or(to, a, b) => (to, word(a) | word(b)),
+                Op::Within(to, a, rank) => {
+                    (to, program.code.intervals[rank as usize].contains(word(a)).into())
+                }
+                Op::CompareInts(comparison, to, a, b) => {
+                    (to, comparison.holds(int(a), int(b)).into())
+                }
+                Op::CompareReals(comparison, to, a, b) => {
+                    (to, comparison.holds(real(a), real(b)).into())
+                }
+                Op::AddInts(to, a, b) => {
+                    (to, int(a).checked_add(int(b)).ok_or(Trap::INTEGER_OVERFLOW)? as u64)
+                }
+                Op::Ints(operator, to, a, b) => {
+                    (to, operator.on_integers(int(a), int(b)).map_err(|why| Trap::of(&why))? as u64)
+                }
+                Op::AddReals(to, a, b) => (to, (real(a) + real(b)).to_bits()),
+                Op::Reals(operator, to, a, b) => (
+                    to,
+                    operator.on_reals(real(a), real(b)).map_err(|why| Trap::of(&why))?.to_bits(),
+                ),
+                Op::ToReal(to, a) => (to, (int(a) as f64).to_bits()),
+                Op::Finite(to, a) if real(a).is_finite() => (to, (real(a) + 0.0).to_bits()),
+                Op::Finite(..) => return Err(Trap::REAL_OVERFLOW),
+                Op::Raise(slot) => match Trap::in_word(word(slot)) {
+                    Some(trap) => return Err(trap),
+                    None => continue,
+                },
+                Op::Jump(target) => {
+                    next = target as usize;
+                    continue;
+                }
+                Op::JumpIf(condition, target) => {
+                    next = if word(condition) != 0 { target as usize } else { next };
+                    continue;
+                }
+                Op::JumpUnless(condition, target) => {
+                    next = if word(condition) == 0 { target as usize } else { next };
+                    continue;
+                }
+                Op::Store(to, a) => {
+                    let value = word(a);
+                    self.store(program, to, value);
+                    continue;
+                }
+                Op::Publish(slot, before) => {
+                    let value = word(slot);
+                    if value != word(before) {
+                        self.change(program, slot, value);
+                    }
+                    continue;
+                }
+                Op::Call(to, rank) => {
+                    let result = self.call(program, rank)?;
+                    self.words.unnoted()[to.index()] = result;
+                    continue;
+                }
+                Op::Return(slot) => return Ok(word(slot)),
+            };
+            words[to.index()] = result;
+        }
+    }
+}

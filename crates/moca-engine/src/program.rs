@@ -1,0 +1,220 @@
+//! The compiled net: all that a history reads and never changes.
+//!
+//! Whatever reads slots has a rank in one list of watchers: first the nodes, each after those that feed it,
+//! then the immediate transitions, then the timed ones, then the observers. A change to a slot wakes its
+//! watchers, and a history visits those that are awake in order of rank.
+
+use crate::Extension;
+use crate::bitset::Bits;
+use crate::code::{Code, Entry, Interval, Reals, Run, Slot, Test};
+use crate::dates::Dating;
+use crate::laws::Sampler;
+use crate::race::Race;
+use moca_net::{Instant, LawKind, Net, Site, Statistics, Value};
+use std::sync::Arc;
+
+pub(crate) struct Program {
+    pub horizon: f64,
+    pub joint_firing: bool,
+    pub dating: Dating,
+    pub code: Code,
+    /// The slots before the rules first run.
+    pub words: Vec<u64>,
+    /// For each slot, its watchers among `wakes`.
+    pub watchers: Vec<Run>,
+    pub wakes: Vec<Bits>,
+    pub ranks: Ranks,
+    pub nodes: Vec<Node>,
+    pub node_traits: Vec<NodeTraits>,
+    pub transitions: Vec<Transition>,
+    pub details: Vec<Details>,
+    /// The transitions of a net with joint firing that fire before the schedule is updated.
+    pub immediates: Vec<u32>,
+    pub tests: Vec<Test>,
+    pub branches: Vec<Branch>,
+    pub moves: Vec<Move>,
+    /// The transition in each seat of the calendar.
+    pub seated: Vec<u32>,
+    /// The seats from 0 to this have a priority that varies. The others follow by priority, then description.
+    pub varying_priorities: u32,
+    /// Whether the first seat that is due may not be the one that fires.
+    pub contested: bool,
+    pub race: Race,
+    pub observers: Vec<Observer>,
+    /// Present if the net reads the time or an integral.
+    pub clock: Option<Clock>,
+    /// Whether anything reads [`Slot::TICK`].
+    pub ticks: bool,
+    /// Whether every history settles into the same first state, so that it can be prepared once.
+    pub starts_alike: bool,
+    pub transition_names: Vec<String>,
+    pub variable_names: Vec<String>,
+    pub inspection: Option<Inspection>,
+    pub extension: Option<Arc<dyn Extension>>,
+}
+
+/// Where each kind of watcher starts, after the nodes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ranks {
+    pub immediates: u32,
+    pub transitions: u32,
+    pub observers: u32,
+    pub end: u32,
+}
+
+/// A piece of a defined variable, of a step of rules, or of a history operator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Node {
+    Run(Entry),
+    /// A definition that may have no value: the reason is then kept in `trap` for whoever reads it.
+    Try {
+        entry: Entry,
+        value: Slot,
+        trap: Slot,
+    },
+    Tally(Tally),
+}
+
+/// One term of a count, which updates the count by its difference.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tally {
+    pub term: Test,
+    /// What the count last saw of the term.
+    pub counted: Slot,
+    pub count: Slot,
+    /// Takes whether the count is in `wanted`, if that is all its readers need.
+    pub verdict: Option<Slot>,
+    pub wanted: Interval,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NodeTraits {
+    pub site: Site,
+    /// Whether it only follows other slots, and so may run at any moment.
+    pub pure: bool,
+}
+
+/// What every firing or change of enabling reads of a transition.
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub first_test: Test,
+    pub more_tests: Run,
+    /// The guards that are not tests.
+    pub guard: Option<Entry>,
+    pub timing: Timing,
+    /// Its lane in the race, or its seat in the calendar.
+    pub seat: u32,
+    pub branches: Run,
+    /// Whether it has `MEM`, `LIMIT`, a redraw or a special firing law.
+    pub intricate: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Timing {
+    /// In the race, at this rate.
+    Race(f64),
+    /// In the race, at the current value of its parameter.
+    VaryingRace,
+    /// Among [`Program::immediates`].
+    Immediate,
+    Constant(f64),
+    Sampled(Sampler),
+    /// Any other law.
+    General,
+}
+
+/// The rest of a transition.
+#[derive(Clone, Debug)]
+pub(crate) struct Details {
+    pub law: LawKind,
+    pub parameters: Numbers,
+    /// The slots that keep the parameters of its pending date, if it draws anew when they change.
+    pub drawn_with: Vec<Slot>,
+    pub firing: FiringLaw,
+    pub priority: Priority,
+    pub weight: Option<Numbers>,
+    pub memory: Option<Memory>,
+    pub limit: Option<Limit>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Numbers {
+    Fixed(Vec<f64>),
+    Computed(Reals),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum FiringLaw {
+    /// The probabilities of all the branches but the last; already accumulated if they are fixed.
+    Odds(Numbers),
+    Special(Numbers),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Priority {
+    Fixed(i64),
+    Computed(Entry),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Memory {
+    pub resumes: Entry,
+    /// The delay that was left at disabling; infinite if there is none.
+    pub left: Slot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub most: u64,
+    /// The date of its last firing, and how many there were at that date.
+    pub date: Slot,
+    pub count: Slot,
+}
+
+/// One way for a transition to fire.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub effect: Option<Entry>,
+    pub moves: Run,
+    /// The rank under which it is counted in the results.
+    pub event: u32,
+}
+
+/// All that a firing does to one place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    pub place: u32,
+    pub empties: bool,
+    pub change: i64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Observer {
+    /// Returns its value as a real.
+    pub entry: Entry,
+    pub instants: Arc<[Instant]>,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clock {
+    /// Each integral, with the slot of what it integrates.
+    pub integrals: Vec<(Slot, Slot)>,
+    /// When the observers that depend on the time must be read again, in order.
+    pub readings: Vec<(Instant, u32)>,
+}
+
+/// What a debugger or a plug-in needs in order to evaluate any expression in a history.
+pub(crate) struct Inspection {
+    pub net: Net,
+    pub constants: Vec<Value>,
+    /// For each variable, the slot that says why it has no value.
+    pub traps: Vec<Slot>,
+}
+
+impl Program {
+    /// The slot of a variable.
+    pub fn slot_of(net: &Net, variable: moca_net::VariableId) -> Slot {
+        Slot(Slot::FIRST_PLACE + net.places.len() as u32 + variable.0)
+    }
+}

@@ -1,0 +1,89 @@
+//! The random streams. Saved banks go on from them, so they must never change.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::{Distribution, Exp1};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A family of random streams, one for each history.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Streams {
+    /// The seed, which is a real in Moca-RP.
+    pub seed: f64,
+    /// The number of the parameter set in a double-trigger run, from 1; else 0.
+    pub set: u64,
+}
+
+impl Streams {
+    /// The stream of history `story`. Stream 0 draws the parameters of the set.
+    #[inline]
+    pub(crate) fn of(self, story: u64) -> Random {
+        // Each word depends on all three numbers, and two different triples never give the same state.
+        let first = mix((self.seed + 0.0).to_bits());
+        let second = mix(self.set ^ first);
+        let third = mix(story.wrapping_add(second));
+        let fourth = mix(third ^ first.rotate_left(32));
+        let words = [mix(first ^ fourth), mix(second ^ third.rotate_left(32)), third, fourth];
+        let mut seed = [0; 32];
+        for (bytes, word) in seed.chunks_exact_mut(8).zip(words) {
+            bytes.copy_from_slice(&word.to_le_bytes());
+        }
+        Random(Xoshiro256PlusPlus::from_seed(seed))
+    }
+}
+
+/// The SplitMix64 step: a one-to-one function that scatters its argument.
+#[inline]
+fn mix(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ (word >> 31)
+}
+
+/// The stream of one history.
+#[derive(Clone, Debug)]
+pub(crate) struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    /// Uniform on [0, 1).
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// Exponential of mean 1.
+    #[inline]
+    pub fn exponential(&mut self) -> f64 {
+        self.sample(Exp1)
+    }
+
+    /// Uniform among the integers below `count`, with a bias under `count` / 2^64.
+    #[inline]
+    pub fn below(&mut self, count: u32) -> u32 {
+        ((u128::from(self.0.next_u64()) * u128::from(count)) >> 64) as u32
+    }
+
+    #[inline]
+    pub fn sample(&mut self, law: impl Distribution<f64>) -> f64 {
+        self.0.sample(law)
+    }
+
+    /// The rank of the first of the increasing `bounds` that a uniform draw is under, or their number.
+    #[inline]
+    pub fn pick(&mut self, bounds: &[f64]) -> usize {
+        if bounds.is_empty() {
+            return 0;
+        }
+        let draw = self.uniform();
+        bounds.partition_point(|&bound| bound <= draw)
+    }
+}
+
+/// Turns probabilities into the bounds that [`Random::pick`] takes.
+pub(crate) fn accumulate(probabilities: &mut [f64]) {
+    let mut sum = 0.0;
+    for probability in probabilities {
+        sum += *probability;
+        *probability = sum;
+    }
+}

@@ -1,0 +1,258 @@
+//! What one history measures. Only what changes costs anything: the rest keeps its default.
+
+use crate::program::Program;
+use moca_net::{Instant, Statistic, Statistics};
+use moca_stats::Results;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Recorder {
+    horizon: f64,
+    /// The firings of each event, and the events that have some.
+    pub firings: Vec<u64>,
+    pub fired: Vec<u32>,
+    /// How many dates to keep for each event, and those kept.
+    dates_wanted: Vec<u64>,
+    pub dates: Vec<(u32, f64)>,
+    /// Each place, and those whose marking has changed.
+    pub occupancies: Vec<Occupancy>,
+    pub visited: Vec<u32>,
+    /// Each observer, and those whose value has changed.
+    pub tracks: Vec<Track>,
+    pub changed: Vec<u32>,
+    /// The samples of the observers that have changed, by statistic then instant. NaN is no sample.
+    pub samples: Vec<f64>,
+    /// The changes of the observers that have a chronogram: observer, date, difference.
+    pub jumps: Vec<(u32, f64, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Occupancy {
+    pub visited: bool,
+    since: f64,
+    sojourn: f64,
+    area: f64,
+}
+
+impl Occupancy {
+    #[inline]
+    fn hold(&mut self, tokens: i64, until: f64) {
+        let elapsed = until - self.since;
+        self.sojourn += std::hint::select_unpredictable(tokens > 0, elapsed, 0.0);
+        self.area += elapsed * tokens as f64;
+        self.since = until;
+    }
+
+    /// The sojourn, the mean marking and the final marking of a place that ends with `tokens`.
+    #[inline]
+    pub fn samples(mut self, tokens: i64, horizon: f64) -> [f64; 3] {
+        let unchanged = self.since == 0.0;
+        self.hold(tokens, horizon);
+        [self.sojourn, if unchanged { tokens as f64 } else { self.area / horizon }, tokens as f64]
+    }
+}
+
+/// An observer in the course of a history.
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    instants: Arc<[Instant]>,
+    statistics: Statistics,
+    chronogram: bool,
+    first_sample: usize,
+    /// Its value in the initial marking.
+    pub initial: f64,
+    pub changed: bool,
+    course: Course,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Course {
+    value: f64,
+    since: f64,
+    /// How many of its instants have been sampled, and the date of the last and of the next.
+    sampled: usize,
+    previous_time: f64,
+    next_time: f64,
+    time_in_state: f64,
+    entries: f64,
+    first_entry: f64,
+    /// Its integral up to the previous instant, and since then.
+    earlier_area: f64,
+    area: f64,
+}
+
+impl Course {
+    fn from(value: f64, instants: &[Instant]) -> Course {
+        Course {
+            value,
+            since: 0.0,
+            sampled: 0,
+            previous_time: 0.0,
+            next_time: instants[0].time,
+            time_in_state: 0.0,
+            entries: 0.0,
+            first_entry: if value != 0.0 { 0.0 } else { f64::NAN },
+            earlier_area: 0.0,
+            area: 0.0,
+        }
+    }
+
+    #[inline]
+    fn hold(&mut self, until: f64) {
+        let elapsed = until - self.since;
+        self.time_in_state += std::hint::select_unpredictable(self.value != 0.0, elapsed, 0.0);
+        self.area += elapsed * self.value;
+        self.since = until;
+    }
+}
+
+impl Track {
+    /// Where its samples are.
+    pub fn samples(&self) -> std::ops::Range<usize> {
+        self.first_sample..self.first_sample + self.instants.len() * self.statistics.iter().count()
+    }
+
+    /// Samples the instants that come before a change at `change`.
+    fn sample_until(&mut self, change: Instant, samples: &mut [f64]) {
+        let course = &mut self.course;
+        while let Some(&Instant { time, before }) = self.instants.get(course.sampled)
+            && (time < change.time || (time == change.time && before && !change.before))
+        {
+            let steady = course.since == course.previous_time;
+            course.hold(time);
+            let area = course.earlier_area + course.area;
+            let slots = samples[self.first_sample + course.sampled..]
+                .iter_mut()
+                .step_by(self.instants.len());
+            for (statistic, sample) in self.statistics.iter().zip(slots) {
+                *sample = match statistic {
+                    Statistic::TimeInState => course.time_in_state,
+                    Statistic::Probability => u8::from(course.value != 0.0).into(),
+                    Statistic::Value => course.value,
+                    Statistic::Entries => course.entries,
+                    Statistic::FirstEntry => course.first_entry,
+                    Statistic::MeanValue if time == 0.0 || !self.changed => course.value,
+                    Statistic::MeanValue => area / time,
+                    Statistic::IntervalMean if steady => course.value,
+                    Statistic::IntervalMean => course.area / (time - course.previous_time),
+                };
+            }
+            course.sampled += 1;
+            (course.earlier_area, course.area, course.previous_time) = (area, 0.0, time);
+        }
+        course.next_time =
+            self.instants.get(course.sampled).map_or(f64::INFINITY, |next| next.time);
+    }
+
+    /// Samples the instants that are left, and gets ready for another history.
+    pub fn finish(&mut self, samples: &mut [f64]) {
+        self.sample_until(Instant::at(f64::INFINITY), samples);
+        self.course = Course::from(self.initial, &self.instants);
+    }
+}
+
+impl Recorder {
+    /// A recorder for the layout of `results`.
+    pub fn new(program: &Program, results: &Results) -> Recorder {
+        let mut samples = 0;
+        let track =
+            |(observer, results): (&crate::program::Observer, &moca_stats::ObserverResults)| {
+                let track = Track {
+                    instants: observer.instants.clone(),
+                    statistics: observer.statistics,
+                    chronogram: results.chronogram.is_some(),
+                    first_sample: samples,
+                    initial: 0.0,
+                    changed: false,
+                    course: Course::from(0.0, &observer.instants),
+                };
+                samples = track.samples().end;
+                track
+            };
+        let tracks = program.observers.iter().zip(&results.observers).map(track).collect();
+        Recorder {
+            horizon: program.horizon,
+            firings: vec![0; results.transitions.len()],
+            fired: Vec::new(),
+            dates_wanted: vec![0; results.transitions.len()],
+            dates: Vec::new(),
+            occupancies: vec![Occupancy::default(); results.places.len()],
+            visited: Vec::new(),
+            tracks,
+            changed: Vec::new(),
+            samples: vec![0.0; samples],
+            jumps: Vec::new(),
+        }
+    }
+
+    /// Keeps the first `count` dates of each event that has a histogram in `results`.
+    pub fn keep_dates(&mut self, results: &Results, count: usize) {
+        for (wanted, event) in self.dates_wanted.iter_mut().zip(&results.transitions) {
+            *wanted = event.histogram.as_ref().map_or(0, |_| count as u64);
+        }
+    }
+
+    pub fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    #[inline]
+    pub fn firing(&mut self, event: u32, now: f64) {
+        let count = self.firings[event as usize];
+        self.firings[event as usize] = count + 1;
+        if count == 0 {
+            self.fired.push(event);
+        }
+        if count < self.dates_wanted[event as usize] {
+            self.dates.push((event, now));
+        }
+    }
+
+    /// The marking of a place changes `now`; it held `tokens` until then.
+    #[inline]
+    pub fn marking(&mut self, place: u32, tokens: i64, now: f64) {
+        let occupancy = &mut self.occupancies[place as usize];
+        occupancy.hold(tokens, now);
+        if !std::mem::replace(&mut occupancy.visited, true) {
+            self.visited.push(place);
+        }
+    }
+
+    /// Gives the value of an observer in the initial marking; `alike` if every history has that one.
+    pub fn initial_value(&mut self, observer: u32, value: f64, alike: bool) {
+        let track = &mut self.tracks[observer as usize];
+        (track.initial, track.course) = (value, Course::from(value, &track.instants));
+        if !alike && !std::mem::replace(&mut track.changed, true) {
+            self.changed.push(observer);
+        }
+    }
+
+    /// Gives the value of an observer from `instant` on.
+    #[inline]
+    pub fn value(&mut self, observer: u32, value: f64, instant: Instant) {
+        if value != self.tracks[observer as usize].course.value {
+            self.change(observer, value, instant);
+        }
+    }
+
+    fn change(&mut self, observer: u32, value: f64, instant: Instant) {
+        let (track, now) = (&mut self.tracks[observer as usize], instant.time);
+        if now >= track.course.next_time {
+            track.sample_until(instant, &mut self.samples);
+        }
+        if !std::mem::replace(&mut track.changed, true) {
+            self.changed.push(observer);
+        }
+        let course = &mut track.course;
+        if track.chronogram {
+            self.jumps.push((observer, now, value - course.value));
+        }
+        course.hold(now);
+        course.entries += f64::from(u8::from((course.value == 0.0) & (value != 0.0)));
+        // An initial state that lasts no time is not seen.
+        if now == 0.0 || course.first_entry.is_nan() {
+            course.first_entry = if value != 0.0 { now } else { f64::NAN };
+        }
+        course.value = value;
+    }
+}

@@ -1,0 +1,81 @@
+//! One thread's share of a run: whole histories, one after the other.
+
+use crate::fault::Trouble;
+use crate::history::History;
+use crate::totals::{Summary, Totals};
+use crate::{Fault, Model, Settings, Streams};
+use std::ops::Range;
+
+/// How many firings there are between two looks at whether to give up.
+pub(crate) const PATIENCE: u32 = 4096;
+
+pub(crate) struct Worker {
+    pub settings: Settings,
+    history: History,
+    totals: Totals,
+}
+
+/// Why a block ended before its last history. The worker is of no further use.
+pub(crate) enum Cut {
+    Stopped,
+    Fault(Fault),
+}
+
+/// Asks whether to stop: between two histories, or (`true`) in the middle of one.
+pub(crate) trait Halt: Fn(bool) -> bool {}
+impl<F: Fn(bool) -> bool> Halt for F {}
+
+impl Worker {
+    pub fn new(model: &Model, settings: &Settings) -> Worker {
+        Worker {
+            settings: *settings,
+            history: model.history(settings),
+            totals: Totals::new(&model.layout, settings.capacity),
+        }
+    }
+
+    /// Runs a block of histories, and sums up those that came to their end.
+    pub fn run(
+        &mut self,
+        model: &Model,
+        streams: Streams,
+        mut stories: Range<u64>,
+        halt: &impl Halt,
+    ) -> (Summary, Option<Cut>) {
+        let cut = stories.find_map(|story| match halt(false) {
+            true => Some(Cut::Stopped),
+            false => match self.play(model, streams, story, halt) {
+                Ok(ended) => (!ended).then_some(Cut::Stopped),
+                Err(trouble) => {
+                    Some(Cut::Fault(trouble.into_fault(self.history.machine.now, streams, story)))
+                }
+            },
+        });
+        (self.totals.take(&model.layout), cut)
+    }
+
+    /// Runs one history, and says whether it came to its end.
+    fn play(
+        &mut self,
+        model: &Model,
+        streams: Streams,
+        story: u64,
+        halt: &impl Halt,
+    ) -> Result<bool, Trouble> {
+        let (history, program) = (&mut self.history, &model.program);
+        history.start(program, model.prepared, streams, story)?;
+        let mut patience = PATIENCE;
+        while history.step(program)? {
+            patience -= 1;
+            if patience == 0 {
+                if halt(true) {
+                    return Ok(false);
+                }
+                patience = PATIENCE;
+            }
+        }
+        self.totals.add(&model.layout, &mut history.recorder, &history.machine.words, story);
+        history.restore(&model.initial);
+        Ok(true)
+    }
+}
