@@ -32,6 +32,14 @@ pub const STRETCHES: usize = 100_000;
 pub const SEQUENCES: usize = 10_000;
 /// Firings in a sequence once its loops are out; a longer one is counted but not listed.
 pub const SEQUENCE_LENGTH: usize = 500;
+/// Width or precision of a field in a display format.
+pub const FIELD_WIDTH: usize = 1_000;
+/// Depth of braces in a display format.
+pub const FORMAT_NESTING: usize = 32;
+/// Classes of a displayed histogram.
+pub const HISTOGRAM_CLASSES: usize = 100_000;
+/// Bytes that the directives of a display format print.
+pub const LISTING_SIZE: usize = 256 << 20;
 /// Stack that is enough to parse, check, print or compile input within these limits.
 pub const STACK_SIZE: usize = 64 << 20;
 

@@ -65,7 +65,8 @@ impl Chronogram {
         self.points[..after].last().map_or(0.0, |point| point.1)
     }
 
-    fn average(&mut self, intervals: usize, duration: f64) {
+    /// Replaces the points by the means over equal intervals.
+    pub fn average(&mut self, intervals: usize, duration: f64) {
         let intervals = intervals.max(1);
         let bound = |rank: usize| duration * rank as f64 / intervals as f64;
         let mut points = self.points.iter().peekable();

@@ -1,0 +1,99 @@
+//! The classes of a histogram.
+
+use moca_stats::Histogram;
+
+/// The values of a histogram, in increasing order. There is at least one.
+pub struct Sample(Vec<f64>);
+
+/// An interval, and how many values are in it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Class {
+    pub start: Bound,
+    pub end: Bound,
+    pub count: usize,
+}
+
+/// An end of an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bound {
+    pub value: f64,
+    pub included: bool,
+}
+
+/// Which class takes a value that is on a bound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tie {
+    Lower,
+    Upper,
+    /// The upper class, except on the last bound: nothing is outside bounds that span the sample.
+    Inner,
+}
+
+impl Class {
+    /// Whether it holds a value, or at least has a width.
+    pub fn is_worth_drawing(&self) -> bool {
+        let width = self.end.value - self.start.value;
+        self.count > 0 || (width.is_finite() && width > 0.0)
+    }
+}
+
+impl Sample {
+    pub fn of(histogram: &Histogram) -> Option<Sample> {
+        let mut values: Vec<_> = histogram.values.iter().map(|(_, value)| *value).collect();
+        values.sort_by(f64::total_cmp);
+        (!values.is_empty()).then_some(Sample(values))
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn minimum(&self) -> f64 {
+        self.0[0]
+    }
+
+    pub fn maximum(&self) -> f64 {
+        self.0[self.size() - 1]
+    }
+
+    /// The bounds of `classes` classes of equal probability: quantiles, interpolated linearly.
+    pub fn quantiles(&self, classes: usize) -> Vec<f64> {
+        let quantile = |rank: usize| {
+            let position = rank * (self.size() - 1);
+            let (below, share) = (position / classes, (position % classes) as f64 / classes as f64);
+            let above = self.0.get(below + 1).unwrap_or(&self.0[below]);
+            self.0[below] + (above - self.0[below]) * share
+        };
+        (0..=classes).map(quantile).collect()
+    }
+
+    /// The bounds of `classes` classes of equal width.
+    pub fn steps(&self, classes: usize) -> Vec<f64> {
+        let (low, high) = (self.minimum(), self.maximum());
+        let bound = |rank| (low + (high - low) * rank as f64 / classes as f64).min(high);
+        (0..classes).map(bound).chain([high]).collect()
+    }
+
+    /// The classes between increasing `bounds`, with the two that reach infinity.
+    pub fn classes(&self, bounds: &[f64], tie: Tie) -> Vec<Class> {
+        let mut classes = Vec::with_capacity(bounds.len() + 1);
+        let (mut start, mut counted) = (Bound { value: f64::NEG_INFINITY, included: false }, 0);
+        for (rank, &value) in bounds.iter().chain(&[f64::INFINITY]).enumerate() {
+            let included = match tie {
+                Tie::Lower => rank < bounds.len(),
+                Tie::Upper => false,
+                Tie::Inner => rank + 1 == bounds.len(),
+            };
+            let within = self.0.partition_point(|&it| it < value || (included && it == value));
+            let count = within.saturating_sub(counted);
+            classes.push(Class { start, end: Bound { value, included }, count });
+            (start, counted) = (Bound { value, included: !included }, counted + count);
+        }
+        classes
+    }
+
+    /// The percentage of the values that are in `class`.
+    pub fn percentage(&self, class: &Class) -> f64 {
+        100.0 * class.count as f64 / self.size() as f64
+    }
+}

@@ -1,0 +1,18 @@
+//! Prints banks: the language of display formats, the `csv` and `json` tables and the `html` report.
+//!
+//! A [`Format`] is parsed from directives between braces, and renders a [`Report`] as text.
+
+mod classes;
+mod format;
+mod initial;
+mod language;
+mod listing;
+mod number;
+mod report;
+mod sequences;
+mod tables;
+mod xml;
+
+pub use format::{Format, STARTUP_FILE};
+pub use language::SyntaxError;
+pub use report::{Rendered, Report};
