@@ -12,6 +12,7 @@ mod fingerprint;
 mod import_options;
 mod law;
 pub mod limits;
+mod lint;
 mod net;
 mod observer;
 mod order;

@@ -1,0 +1,124 @@
+//! Likely slips in a valid net. What a warning states is true of every history; not every slip is found.
+
+mod range;
+mod reach;
+mod tokens;
+
+use crate::{
+    Effect, Expr, Firing, LawKind, Message, Net, Problem, Site, Statement, VariableId, say,
+};
+use range::Ranges;
+use std::collections::HashSet;
+
+/// Generated models have hundreds of unused parts: past this many of one kind, they are only counted.
+const MOST_OF_A_KIND: usize = 5;
+
+impl Net {
+    /// Warns of places that are never marked, transitions that can never be enabled, variables that are
+    /// never read and observers that are constant. The net is valid.
+    pub fn lint(&self) -> Vec<Problem> {
+        let ranges = Ranges::reachable(self);
+        let places = self.each_place().filter(|(id, _)| !ranges.markings[id.index()].may_hold());
+        let places = places.map(|(id, _)| {
+            (Site::Place(id), say!("it is never marked", "elle n'est jamais marquée"))
+        });
+        let transitions = self.each_transition().filter_map(|(id, transition)| {
+            let never = say!("it can never be enabled", "elle ne peut jamais être valide");
+            Some((Site::Transition(id), never.detailed(&ranges.obstacle(transition)?)))
+        });
+        let variables = (self.unread_variables().into_iter())
+            .map(|id| (Site::Variable(id), say!("it is never read", "elle n'est jamais lue")));
+        let observers = self.each_observer().filter_map(|(id, observer)| {
+            let value = ranges.of(&observer.value).value()?;
+            let constant = say!(
+                "it is constant: its value is always {value}",
+                "il est constant : sa valeur est toujours {value}"
+            );
+            Some((Site::Observer(id), constant))
+        });
+        [
+            self.first_few(places, say!("places that are never marked", "places jamais marquées")),
+            self.first_few(
+                transitions,
+                say!("transitions that can never be enabled", "transitions jamais valides"),
+            ),
+            self.first_few(
+                variables,
+                say!("variables that are never read", "variables jamais lues"),
+            ),
+            self.first_few(observers, say!("constant observers", "observateurs constants")),
+        ]
+        .concat()
+    }
+
+    /// A warning for the first few of `slips`, then one that counts the others of their `kind`.
+    fn first_few(
+        &self,
+        slips: impl Iterator<Item = (Site, Message)>,
+        kind: Message,
+    ) -> Vec<Problem> {
+        let mut problems: Vec<_> = slips.map(|(site, why)| Problem::warning(site, why)).collect();
+        if problems.len() > MOST_OF_A_KIND + 1 {
+            let others = problems.split_off(MOST_OF_A_KIND).len();
+            let count =
+                say!("{others} more are not listed", "{others} autres ne sont pas listé(e)s");
+            problems.push(Problem::warning(Site::Net, kind.detailed(&count)));
+        }
+        problems
+    }
+
+    /// The variables that nothing reads, but their own assignments.
+    fn unread_variables(&self) -> Vec<VariableId> {
+        // Reads are known by their address, to tell `n` in `n = n + 1` from any other.
+        let mut own_reads = HashSet::new();
+        self.each_assignment(&mut |target, value| {
+            value.walk(&mut |part| {
+                if *part == Expr::Variable(target) {
+                    own_reads.insert(std::ptr::from_ref(part));
+                }
+            });
+        });
+        let mut is_read = vec![false; self.variables.len()];
+        let mut has_plug_in = self
+            .transitions
+            .iter()
+            .any(|it| it.delay.kind == LawKind::Special || matches!(it.firing, Firing::Special(_)));
+        self.each_expr(|_, expr| {
+            expr.walk(&mut |part| match part {
+                Expr::Variable(id) => {
+                    is_read[id.index()] |= !own_reads.contains(&std::ptr::from_ref(part))
+                }
+                Expr::External(..) => has_plug_in = true,
+                _ => {}
+            });
+        });
+        // An unknown takes part in the values of the others, and a plug-in may read any variable.
+        let terms = self.systems.iter().flat_map(|it| &it.equations).flat_map(|it| &it.terms);
+        terms.for_each(|(_, unknown)| is_read[unknown.index()] = true);
+        let variables = self.each_variable().map(|(id, _)| id);
+        variables.filter(|id| !has_plug_in && !is_read[id.index()]).collect()
+    }
+
+    fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, &'a Expr)) {
+        let mut bodies: Vec<_> =
+            self.steps.iter().flat_map(|it| &it.rules).map(|it| &it.body).collect();
+        for transition in &self.transitions {
+            let outcomes = transition.outcomes().iter().map(|outcome| &outcome.effect);
+            for effect in outcomes.chain([&transition.effect]) {
+                match effect {
+                    Effect::Parallel(pairs) => {
+                        pairs.iter().for_each(|(id, value)| visit(*id, value))
+                    }
+                    Effect::Sequence(body) => bodies.push(body),
+                }
+            }
+        }
+        for statement in bodies.into_iter().flatten() {
+            statement.walk(&mut |statement| {
+                if let Statement::Assign(id, value) = statement {
+                    visit(*id, value);
+                }
+            });
+        }
+    }
+}
