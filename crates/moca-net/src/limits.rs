@@ -40,6 +40,8 @@ pub const FORMAT_NESTING: usize = 32;
 pub const HISTOGRAM_CLASSES: usize = 100_000;
 /// Bytes that the directives of a display format print.
 pub const LISTING_SIZE: usize = 256 << 20;
+/// Threads of a run.
+pub const THREADS: usize = 1_024;
 /// Stack that is enough to parse, check, print or compile input within these limits.
 pub const STACK_SIZE: usize = 64 << 20;
 

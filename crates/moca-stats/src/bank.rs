@@ -17,8 +17,8 @@ pub enum Sampling {
 /// The first histories of a parameter set whose run was stopped. They are not yet a sample.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UnfinishedSet {
-    /// The seed and the number of the parameter set.
-    pub set: (f64, u64),
+    /// The numbering of the parameter sets of its run, and its rank there.
+    pub set: (Numbering, u64),
     /// The numbering of its histories.
     pub numbering: Numbering,
     /// Their results.
@@ -233,7 +233,7 @@ impl Bank {
         capacity: Capacity,
     ) {
         self.begin(Sampling::ParameterSets, first_seed);
-        self.unfinished.take_if(|it| it.set == numbering.locate(rank));
+        self.unfinished.take_if(|it| it.set == (numbering, rank));
         self.sets.insert(numbering, rank..rank + 1);
         self.stories += results.samples;
         self.last_seed = last_seed;
@@ -254,7 +254,8 @@ impl Bank {
         }
     }
 
-    fn is_of_same_net(&self, other: &Bank) -> bool {
+    /// Whether both hold results of one net.
+    pub fn is_of_same_net(&self, other: &Bank) -> bool {
         self.fingerprint == other.fingerprint && self.results.has_layout_of(&other.results)
     }
 

@@ -34,12 +34,6 @@ impl Numbering {
         (self.seed_of(rank / self.size()), rank % self.size() + 1)
     }
 
-    /// The seeds that `ranks` go through, each with the numbers of its histories.
-    pub fn split(self, ranks: Range<u64>) -> impl Iterator<Item = (f64, Range<u64>)> {
-        let batches = self.batches_in(&ranks);
-        batches.map(move |batch| (self.seed_of(batch), self.numbers_in(batch, &ranks)))
-    }
-
     /// Checks that the ranks below `end` are within the limits, and all stand for different histories.
     pub fn check(self, end: u64) -> Result<(), Message> {
         let (seed, stories, seeds) = (self.seed, limits::STORIES, limits::SEEDS);
@@ -250,9 +244,6 @@ mod tests {
                 Some(history) => prop_assert!(held.contains(&history) && wanted.contains(&history)),
                 None => prop_assert!(!held.iter().any(|history| wanted.contains(history))),
             }
-            let split = own.numbering.split(own.ranks.clone());
-            let split = split.flat_map(|(seed, numbers)| numbers.map(move |number| (seed, number)));
-            prop_assert_eq!(split.collect::<Vec<_>>(), held.clone());
             let ranks = Ledger { stretches: vec![own] }.ranks_in(other.numbering);
             for rank in 0..40 {
                 let expected = held.contains(&other.numbering.locate(rank));

@@ -33,7 +33,7 @@ struct Stretch(Numbering, u64, u64);
 
 #[derive(Serialize, Deserialize)]
 struct UnfinishedSet {
-    set: (f64, u64),
+    set: (Numbering, u64),
     numbering: Numbering,
     results: Results,
 }
@@ -127,7 +127,7 @@ impl From<&crate::Bank> for Bank {
             sets: stretches(&bank.sets),
             results: (&bank.results).into(),
             unfinished: bank.unfinished.as_ref().map(|it| UnfinishedSet {
-                set: it.set,
+                set: (it.set.0.into(), it.set.1),
                 numbering: it.numbering.into(),
                 results: (&it.results).into(),
             }),
@@ -145,7 +145,7 @@ impl TryFrom<Bank> for crate::Bank {
             crate::Ledger { stretches: stretches.into_iter().map(stretch).collect() }
         };
         let unfinished = bank.unfinished.map(|UnfinishedSet { set, numbering, results }| {
-            let numbering = numbering.into();
+            let (set, numbering) = ((set.0.into(), set.1), numbering.into());
             results.try_into().map(|results| crate::UnfinishedSet { set, numbering, results })
         });
         Ok(crate::Bank {
