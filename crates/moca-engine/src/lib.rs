@@ -5,6 +5,7 @@
 
 mod bitset;
 mod calendar;
+pub mod campaign;
 mod code;
 mod compile;
 mod dates;
@@ -22,6 +23,7 @@ mod random;
 mod record;
 mod restorable;
 mod run;
+mod sequences;
 mod stepper;
 mod totals;
 mod worker;

@@ -1,7 +1,7 @@
 //! What one history measures. Only what changes costs anything: the rest keeps its default.
 
 use crate::program::Program;
-use moca_net::{Instant, Statistic, Statistics};
+use moca_net::{Instant, ObserverId, Statistic, Statistics};
 use moca_stats::Results;
 use std::sync::Arc;
 
@@ -190,6 +190,11 @@ impl Recorder {
         for (wanted, event) in self.dates_wanted.iter_mut().zip(&results.transitions) {
             *wanted = event.histogram.as_ref().map_or(0, |_| count as u64);
         }
+    }
+
+    /// The first date at which an observer was in its state, so far.
+    pub fn first_entry(&self, observer: ObserverId) -> Option<f64> {
+        Some(self.tracks[observer.index()].course.first_entry).filter(|date| !date.is_nan())
     }
 
     pub fn horizon(&self) -> f64 {

@@ -3,10 +3,11 @@
 //! The histories are cut into blocks that depend on their range alone. Threads take blocks as they come
 //! free, and the blocks are merged in order.
 
+use crate::sequences::SequenceFinder;
 use crate::totals::{Summary, Totals};
 use crate::worker::{Cut, Worker};
 use crate::{Fault, Model, Settings, Streams};
-use moca_stats::Results;
+use moca_stats::{Results, Sequences};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -52,8 +53,9 @@ struct Ledger {
     /// The histories that no thread has taken yet.
     untaken: Range<u64>,
     /// Finished blocks that wait for an earlier one, by their first history.
-    waiting: BTreeMap<u64, (Summary, Option<Cut>)>,
+    waiting: BTreeMap<u64, (Summary, Vec<Sequences>, Option<Cut>)>,
     totals: Totals,
+    sequences: Vec<Sequences>,
     /// Why the run ended early.
     cut: Option<Cut>,
 }
@@ -84,14 +86,29 @@ impl Model {
         settings: &Settings,
         control: &Control,
     ) -> Result<Results, Fault> {
+        let threads = rayon::current_num_threads();
+        self.run_on(threads, streams, stories, None, settings, control).map(|(results, _)| results)
+    }
+
+    /// Like [`Model::run`], on at most `threads` threads, and with the sequences that `finder` looks for.
+    pub(crate) fn run_on(
+        &self,
+        threads: usize,
+        streams: Streams,
+        stories: Range<u64>,
+        finder: Option<&SequenceFinder>,
+        settings: &Settings,
+        control: &Control,
+    ) -> Result<(Results, Vec<Sequences>), Fault> {
         let first = stories.start;
         let threads = match self.is_thread_safe() {
-            true => rayon::current_num_threads().min(stories.size_hint().0),
+            true => threads.min(stories.size_hint().0),
             false => 1,
         };
         let totals = Totals::new(&self.layout, settings.capacity);
-        let ledger =
-            Mutex::new(Ledger { untaken: stories, waiting: BTreeMap::new(), totals, cut: None });
+        let sequences = finder.map(SequenceFinder::nothing).unwrap_or_default();
+        let waiting = BTreeMap::new();
+        let ledger = Mutex::new(Ledger { untaken: stories, waiting, totals, sequences, cut: None });
         let (progress, ended) = (Condvar::new(), AtomicBool::new(false));
         let halt = |midway| {
             ended.load(Relaxed)
@@ -99,7 +116,7 @@ impl Model {
         };
 
         let work = || {
-            let mut worker = None;
+            let (mut worker, mut finder) = (None, finder.cloned());
             let mut shared = lock(&ledger);
             while let Some(block) = shared.take_block(first) {
                 drop(shared);
@@ -107,20 +124,27 @@ impl Model {
                     self,
                     streams,
                     block.clone(),
+                    &mut finder,
                     &halt,
                 );
+                let sequences = finder.as_mut().map(SequenceFinder::take).unwrap_or_default();
                 shared = lock(&ledger);
                 let state = &mut *shared;
                 if cut.is_some() {
                     (state.untaken.end, worker) = (state.untaken.start, None);
                 }
-                state.waiting.insert(block.start, (summary, cut));
+                state.waiting.insert(block.start, (summary, sequences, cut));
                 while state.cut.is_none()
-                    && let Some((summary, cut)) =
+                    && let Some((summary, sequences, cut)) =
                         state.waiting.remove(&(first + state.totals.histories))
                 {
                     control.done.fetch_add(summary.histories, Relaxed);
                     state.totals.merge(&self.layout, summary);
+                    state
+                        .sequences
+                        .iter_mut()
+                        .zip(&sequences)
+                        .for_each(|(all, more)| all.merge(more));
                     ended.store(cut.is_some(), Relaxed);
                     state.cut = cut;
                 }
@@ -143,7 +167,7 @@ impl Model {
         }
         match ledger.into_inner().unwrap_or_else(PoisonError::into_inner) {
             Ledger { cut: Some(Cut::Fault(fault)), .. } => Err(fault),
-            Ledger { totals, .. } => Ok(totals.into_results(&self.layout)),
+            Ledger { totals, sequences, .. } => Ok((totals.into_results(&self.layout), sequences)),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::fault::Trouble;
 use crate::history::History;
+use crate::sequences::SequenceFinder;
 use crate::totals::{Summary, Totals};
 use crate::{Fault, Model, Settings, Streams};
 use std::ops::Range;
@@ -40,11 +41,12 @@ impl Worker {
         model: &Model,
         streams: Streams,
         mut stories: Range<u64>,
+        finder: &mut Option<SequenceFinder>,
         halt: &impl Halt,
     ) -> (Summary, Option<Cut>) {
         let cut = stories.find_map(|story| match halt(false) {
             true => Some(Cut::Stopped),
-            false => match self.play(model, streams, story, halt) {
+            false => match self.play(model, streams, story, finder, halt) {
                 Ok(ended) => (!ended).then_some(Cut::Stopped),
                 Err(trouble) => {
                     Some(Cut::Fault(trouble.into_fault(self.history.machine.now, streams, story)))
@@ -60,6 +62,7 @@ impl Worker {
         model: &Model,
         streams: Streams,
         story: u64,
+        finder: &mut Option<SequenceFinder>,
         halt: &impl Halt,
     ) -> Result<bool, Trouble> {
         let (history, program) = (&mut self.history, &model.program);
@@ -73,6 +76,9 @@ impl Worker {
                 }
                 patience = PATIENCE;
             }
+        }
+        if let Some(finder) = finder {
+            finder.examine(streams, story, |observer| history.recorder.first_entry(observer));
         }
         self.totals.add(&model.layout, &mut history.recorder, &history.machine.words, story);
         history.restore(&model.initial);

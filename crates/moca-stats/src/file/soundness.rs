@@ -29,7 +29,8 @@ pub(super) fn check(bank: &Bank) -> Result<(), &'static str> {
     demand(bank.stories <= limits::STORIES && counts_agree, "counts")?;
     demand(statistics(results), "results")?;
     let unfinished = bank.unfinished.iter().all(|it| {
-        it.set.0.check(it.set.1).is_ok() && it.numbering.check(it.results.samples).is_ok()
+        it.set.0.check(it.set.1).is_ok()
+            && it.numbering.check(it.results.samples).is_ok()
             && it.results.has_layout_of(results)
             && statistics(&it.results)
     });
