@@ -40,6 +40,12 @@ pub const FORMAT_NESTING: usize = 32;
 pub const HISTOGRAM_CLASSES: usize = 100_000;
 /// Bytes that the directives of a display format print.
 pub const LISTING_SIZE: usize = 256 << 20;
+/// Points of a chronogram.
+pub const CHRONOGRAM_POINTS: usize = 10_000_000;
+/// Lines that `progress` writes in one run.
+pub const PROGRESS_STEPS: u64 = 1_000_000;
+/// Statements in a row that cannot be parsed, after which the input is taken not to be commands.
+pub const NONSENSE: usize = 1_000;
 /// Threads of a run.
 pub const THREADS: usize = 1_024;
 /// Stack that is enough to parse, check, print or compile input within these limits.

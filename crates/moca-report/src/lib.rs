@@ -14,5 +14,5 @@ mod tables;
 mod xml;
 
 pub use format::{Format, STARTUP_FILE};
-pub use language::SyntaxError;
+pub use language::{SyntaxError, tokens};
 pub use report::{Rendered, Report};

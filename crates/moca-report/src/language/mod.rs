@@ -3,7 +3,7 @@
 mod grammar;
 mod selector;
 mod template;
-mod tokens;
+pub mod tokens;
 
 pub use grammar::parse;
 pub use selector::Selector;

@@ -1,4 +1,4 @@
-//! The words, strings and errors of the format language.
+//! The words, strings and errors of the format language, which commands share.
 
 use moca_net::{Diagnostic, Message, Source, say};
 use nom::branch::alt;
@@ -31,6 +31,7 @@ pub enum Refusal<'a> {
     Wrong(&'a str, Box<Diagnostic>),
 }
 
+/// What follows a `T` and the `T`, or a refusal.
 pub type Parsed<'a, T> = IResult<&'a str, T, Refusal<'a>>;
 
 impl<'a> ParseError<&'a str> for Refusal<'a> {
@@ -95,6 +96,7 @@ pub fn skip(input: &str) -> &str {
     skipped.map_or(input, |(rest, _)| rest)
 }
 
+/// One sign.
 pub fn symbol<'a>(symbol: char) -> impl FnMut(&'a str) -> Parsed<'a, char> {
     move |input| char(symbol)(skip(input))
 }
@@ -104,6 +106,7 @@ pub fn word(input: &str) -> Parsed<'_, &str> {
     take_while1(|c: char| c.is_alphanumeric() || c == '_')(skip(input))
 }
 
+/// One given word.
 pub fn keyword<'a>(keyword: &'static str) -> impl FnMut(&'a str) -> Parsed<'a, &'a str> {
     move |input| verify(word, |found: &str| found == keyword).parse(input)
 }
