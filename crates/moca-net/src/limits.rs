@@ -6,6 +6,12 @@ pub const FILE_SIZE: u64 = 64 << 20;
 pub const NESTING: usize = 1_000;
 /// Depth of an expression or a block once translated: a translation may add a few levels to each one written.
 pub const DEPTH: usize = 8 * NESTING;
+/// Words and signs in one declaration of a Moca net.
+pub const TOKENS: usize = 3_000_000;
+/// Hyphens in a Moca name that is not between backquotes.
+pub const HYPHENS: usize = 16;
+/// Operands and operators that the uses of tables add to a Moca net.
+pub const TABLE_COPIES: usize = 4_000_000;
 /// Files that load or include one another.
 pub const INCLUDE_DEPTH: usize = 64;
 /// Times at which one observer is read.

@@ -1,0 +1,16 @@
+//! The Moca-RP net language, in and out.
+//!
+//! [`moca12::translate`] reads nets; [`print_net`] writes any net, whatever language it came from,
+//! as text that reads back.
+
+pub mod moca12;
+mod print;
+mod scanner;
+mod signature;
+mod slips;
+mod spelling;
+
+pub use moca12::parse_expr;
+pub use print::{print_expr, print_net};
+pub use signature::ExternalSignature;
+pub use spelling::print_name;

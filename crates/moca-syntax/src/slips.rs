@@ -1,0 +1,146 @@
+//! Messages that name the usual causes of a wrong file: word processors, the decimal comma, letter case.
+
+use crate::spelling::{is_name_character, word_length};
+use moca_net::{Diagnostic, Message, Source, say};
+use pest::RuleType;
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+/// The message for a character that has no place in a net.
+pub fn stray_character(stray: char) -> Message {
+    match stray {
+        '“' | '”' | '„' | '«' | '»' | '‘' | '’' => say!(
+            "`{stray}` is a curly quote, as word processors write them: use the straight quote `\"`",
+            "`{stray}` est un guillemet typographique de traitement de texte : utilisez le guillemet droit `\"`"
+        ),
+        '\'' => say!(
+            "a text is written between double quotes `\"`, and an unusual name between backquotes",
+            "un texte s'écrit entre guillemets doubles `\"`, et un nom inhabituel entre accents graves"
+        ),
+        '–' | '—' | '−' | '‑' => say!(
+            "`{stray}` is a typographic dash, as word processors write them: use the minus sign `-`",
+            "`{stray}` est un tiret typographique de traitement de texte : utilisez le signe moins `-`"
+        ),
+        _ => {
+            let (shown, code) = (stray.escape_debug(), u32::from(stray));
+            say!(
+                "unexpected character `{shown}` (U+{code:04X})",
+                "caractère inattendu `{shown}` (U+{code:04X})"
+            )
+        }
+    }
+}
+
+/// Whether the byte at `comma` is a comma with a whole number tight on each side, as in `0,5`.
+pub fn may_be_decimal_comma(text: &str, comma: usize) -> bool {
+    let Some((before, after)) = text.split_at_checked(comma) else { return false };
+    let Some(after) = after.strip_prefix(',') else { return false };
+    let is_digit = |c: char| c.is_ascii_digit();
+    let (outside_left, outside_right) =
+        (before.trim_end_matches(is_digit), after.trim_start_matches(is_digit));
+    outside_left.len() < before.len()
+        && outside_right.len() < after.len()
+        && !outside_left.ends_with(|c| is_name_character(c) || c == '#' || c == '$')
+        && !["e-", "E-", "e+", "E+"].iter().any(|exponent| outside_left.ends_with(exponent))
+        && !outside_right.starts_with('.')
+}
+
+pub fn decimal_comma() -> Message {
+    say!(
+        "a decimal comma is read as a separator: write numbers with a decimal point, as in 0.5",
+        "une virgule décimale est lue comme un séparateur : écrivez les nombres avec un point décimal, comme 0.5"
+    )
+}
+
+/// Adds a note to `error` if the text that it marks may hold a decimal comma.
+pub fn note_decimal_comma(error: Diagnostic) -> Diagnostic {
+    let suspect = error.span.as_ref().is_some_and(|span| {
+        span.bytes().any(|at| {
+            let text = span.source().text();
+            text.as_bytes()[at] == b',' && may_be_decimal_comma(text, at)
+        })
+    });
+    if suspect { error.note(decimal_comma()) } else { error }
+}
+
+/// The note for a `word` that is one of `keywords` but for its letter case.
+pub fn wrong_case<'a>(word: &str, keywords: impl IntoIterator<Item = &'a str>) -> Option<Message> {
+    let alike: Vec<_> = keywords.into_iter().filter(|it| it.eq_ignore_ascii_case(word)).collect();
+    let keyword = alike.first().filter(|_| !alike.contains(&word))?;
+    Some(say!(
+        "keywords are case-sensitive: write `{keyword}`, not `{word}`",
+        "les mots-clefs respectent la casse (majuscules et minuscules) : écrivez `{keyword}`, et non `{word}`"
+    ))
+}
+
+/// Adds to the error about an unknown `word` the one of `known` that was meant.
+pub fn suggest_keyword<'a>(
+    error: Diagnostic,
+    word: &str,
+    known: impl IntoIterator<Item = &'a str> + Clone,
+) -> Diagnostic {
+    match wrong_case(word, known.clone()) {
+        Some(note) => error.note(note),
+        None => error.suggest(word, known),
+    }
+}
+
+/// The diagnostic for a piece of `source`, starting at `offset`, that a grammar has refused.
+/// `describe` says how a message names a rule.
+pub fn syntax_error<R: RuleType>(
+    source: &Source,
+    offset: usize,
+    error: Error<R>,
+    describe: impl Fn(R) -> Option<Message>,
+    keywords: &[&str],
+) -> Diagnostic {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let (text, at) = (source.text(), offset + at);
+    let (before, after) = text.split_at(at);
+    let length = word_length(after).max(after.chars().next().map_or(0, char::len_utf8));
+    let found = &after[..length];
+    let shown: String = found.chars().take(60).collect();
+    let mut message = match found {
+        "" => say!("the text ends too early", "le texte se termine trop tôt"),
+        _ => say!("unexpected `{shown}`", "`{shown}` est inattendu"),
+    };
+    if let ErrorVariant::ParsingError { positives, .. } = error.variant
+        && let Some(expected) = alternatives(positives.into_iter().filter_map(describe))
+    {
+        message = message.detailed(&expected);
+    }
+    let place = if found.is_empty() { before.trim_end().len() } else { at };
+    let error = Diagnostic::error(message).at(source.span(place..place + length));
+
+    let previous = before[offset..].trim_end().rsplit(|c| !is_name_character(c)).next();
+    let words = [found, previous.unwrap_or_default()];
+    let keywords = || keywords.iter().copied();
+    if let Some(note) = words.iter().find_map(|word| wrong_case(word, keywords())) {
+        error.note(note)
+    } else if may_be_decimal_comma(text, at) || may_be_decimal_comma(text, at.saturating_sub(1)) {
+        error.note(decimal_comma())
+    } else if keywords().any(|keyword| keyword == found) {
+        error
+    } else {
+        error.suggest(found, keywords().filter(|keyword| keyword.len() > 2))
+    }
+}
+
+/// "expected a, b or c", with each alternative once.
+fn alternatives(all: impl Iterator<Item = Message>) -> Option<Message> {
+    use moca_net::Language::{English, French};
+    let mut distinct = Vec::new();
+    for alternative in all {
+        if !distinct.contains(&alternative) {
+            distinct.push(alternative);
+        }
+    }
+    let (last, others) = distinct.split_last()?;
+    let [english, french] = [(English, "or"), (French, "ou")].map(|(language, or)| {
+        let others: Vec<_> = others.iter().map(|it| it.text(language)).collect();
+        match others.is_empty() {
+            true => last.text(language).to_owned(),
+            false => format!("{} {or} {}", others.join(", "), last.text(language)),
+        }
+    });
+    Some(say!("expected {english}", "il faut ici {french}"))
+}
