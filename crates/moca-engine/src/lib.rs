@@ -15,6 +15,7 @@ mod history;
 mod laws;
 mod linear;
 mod machine;
+mod memo;
 mod model;
 mod parameters;
 mod program;
@@ -25,6 +26,8 @@ mod restorable;
 mod run;
 mod sequences;
 mod stepper;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod worker;
 

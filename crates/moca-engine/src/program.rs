@@ -1,8 +1,8 @@
 //! The compiled net: all that a history reads and never changes.
 //!
 //! Whatever reads slots has a rank in one list of watchers: first the nodes, each after those that feed it,
-//! then the immediate transitions, then the timed ones, then the observers. A change to a slot wakes its
-//! watchers, and a history visits those that are awake in order of rank.
+//! then the immediate transitions, then the timed ones, the observers and the fields of the key.
+//! A change to a slot wakes its watchers, and a history visits those that are awake in order of rank.
 
 use crate::Extension;
 use crate::bitset::Bits;
@@ -33,6 +33,8 @@ pub(crate) struct Program {
     pub tests: Vec<Test>,
     pub branches: Vec<Branch>,
     pub moves: Vec<Move>,
+    /// The transition of each event.
+    pub events: Vec<u32>,
     /// The transition in each seat of the calendar.
     pub seated: Vec<u32>,
     /// The seats from 0 to this have a priority that varies. The others follow by priority, then description.
@@ -47,6 +49,8 @@ pub(crate) struct Program {
     pub ticks: bool,
     /// Whether every history settles into the same first state, so that it can be prepared once.
     pub starts_alike: bool,
+    /// Present if the states of the net can be remembered.
+    pub key_layout: Option<crate::memo::KeyLayout>,
     pub transition_names: Vec<String>,
     pub variable_names: Vec<String>,
     pub inspection: Option<Inspection>,
@@ -59,6 +63,7 @@ pub(crate) struct Ranks {
     pub immediates: u32,
     pub transitions: u32,
     pub observers: u32,
+    pub fields: u32,
     pub end: u32,
 }
 
@@ -213,6 +218,11 @@ pub(crate) struct Inspection {
 }
 
 impl Program {
+    #[inline]
+    pub fn branch(&self, transition: u32, rank: usize) -> &Branch {
+        &self.branches[self.transitions[transition as usize].branches.start as usize + rank]
+    }
+
     /// The slot of a variable.
     pub fn slot_of(net: &Net, variable: moca_net::VariableId) -> Slot {
         Slot(Slot::FIRST_PLACE + net.places.len() as u32 + variable.0)

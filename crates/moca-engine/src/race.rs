@@ -27,7 +27,7 @@ pub(crate) fn redraws(transition: &Transition) -> bool {
 }
 
 /// Gives lanes to the transitions of the race. Those of one constant rate share a lane, except in a net
-/// with rules or joint firing: there the winner must depend on the state alone, so that it can be remembered.
+/// with no place: there the winner must depend on the state alone, so that it can be remembered.
 pub(crate) struct Lanes {
     shared: Option<FxHashMap<u64, u32>>,
     members: Vec<Vec<u32>>,
@@ -35,7 +35,7 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     pub fn of(net: &Net) -> Lanes {
-        let share = net.steps.is_empty() && !net.joint_firing;
+        let share = !net.places.is_empty();
         Lanes { shared: share.then(FxHashMap::default), members: Vec::new() }
     }
 
@@ -149,22 +149,39 @@ impl Race {
         self.sums.set(1, sum);
     }
 
+    /// Lists the enabled transitions, each with the bound under which a point that has passed the earlier
+    /// ones makes it the [`winner`](Self::winner). No lane is shared.
+    pub fn each_share(&self, visit: &mut impl FnMut(f64, u32)) {
+        self.shares_under(1, 0.0, f64::INFINITY, visit);
+    }
+
+    fn shares_under(&self, node: usize, base: f64, bound: f64, visit: &mut impl FnMut(f64, u32)) {
+        match node.checked_sub(self.sums.len() / 2) {
+            _ if self.sums[node] == 0.0 => {}
+            Some(lane) => visit(bound, self.runners[lane]),
+            None => {
+                let middle = base + self.sums[2 * node];
+                let left_bound =
+                    if self.sums[2 * node + 1] > 0.0 { bound.min(middle) } else { bound };
+                self.shares_under(2 * node, base, left_bound, visit);
+                self.shares_under(2 * node + 1, middle, bound, visit);
+            }
+        }
+    }
+
     /// Draws the winner. The total is above 0.
     #[inline]
     pub fn winner(&self, random: &mut Random) -> u32 {
         let sums = &self.sums[..];
         let leaves = sums.len() / 2;
         let mut node = 1;
-        if leaves > 1 {
-            let point = random.uniform() * sums[1];
-            let mut base = 0.0;
-            while node < leaves {
-                let middle = base + sums[2 * node];
-                // The second test keeps a rounding error from leading to an empty lane.
-                let right = (point >= middle) & (sums[2 * node + 1] > 0.0);
-                base = select_unpredictable(right, middle, base);
-                node = 2 * node + usize::from(right);
-            }
+        let (point, mut base) = (random.uniform() * sums[1], 0.0);
+        while node < leaves {
+            let middle = base + sums[2 * node];
+            // The second test keeps a rounding error from leading to an empty lane.
+            let right = (point >= middle) & (sums[2 * node + 1] > 0.0);
+            base = select_unpredictable(right, middle, base);
+            node = 2 * node + usize::from(right);
         }
         let Lane { start, running, size } = self.lanes[node - leaves];
         self.runners[(start + if size == 1 { 0 } else { random.below(running) }) as usize]

@@ -2,6 +2,8 @@
 
 use crate::fault::Trouble;
 use crate::history::History;
+use crate::memo::Memo;
+use crate::program::Program;
 use crate::sequences::SequenceFinder;
 use crate::totals::{Summary, Totals};
 use crate::{Fault, Model, Settings, Streams};
@@ -14,6 +16,7 @@ pub(crate) struct Worker {
     pub settings: Settings,
     history: History,
     totals: Totals,
+    memo: Option<Memo>,
 }
 
 /// Why a block ended before its last history. The worker is of no further use.
@@ -32,6 +35,7 @@ impl Worker {
             settings: *settings,
             history: model.history(settings),
             totals: Totals::new(&model.layout, settings.capacity),
+            memo: model.program.key_layout.as_ref().filter(|_| model.prepared).map(Memo::new),
         }
     }
 
@@ -53,6 +57,7 @@ impl Worker {
                 }
             },
         });
+        self.memo.take_if(|memo| !memo.pays());
         (self.totals.take(&model.layout), cut)
     }
 
@@ -66,22 +71,39 @@ impl Worker {
         halt: &impl Halt,
     ) -> Result<bool, Trouble> {
         let (history, program) = (&mut self.history, &model.program);
-        history.start(program, model.prepared, streams, story)?;
-        let mut patience = PATIENCE;
-        while history.step(program)? {
-            patience -= 1;
-            if patience == 0 {
-                if halt(true) {
-                    return Ok(false);
-                }
-                patience = PATIENCE;
+        let ended = match self.memo.as_mut().zip(program.key_layout.as_ref()) {
+            Some((memo, layout)) => {
+                memo.play(program, layout, (history, &model.initial), (streams, story), halt)?
+            }
+            None => {
+                history.restore(&model.initial);
+                history.start(program, model.prepared, streams, story)?;
+                play_to_end(history, program, halt)?
+            }
+        };
+        if ended {
+            if let Some(finder) = finder {
+                finder.examine(streams, story, |observer| history.recorder.first_entry(observer));
+            }
+            self.totals.add(&model.layout, &mut history.recorder, &history.machine.words, story);
+        }
+        Ok(ended)
+    }
+}
+
+fn play_to_end(
+    history: &mut History,
+    program: &Program,
+    halt: &impl Halt,
+) -> Result<bool, Trouble> {
+    loop {
+        for _ in 0..PATIENCE {
+            if !history.step(program)? {
+                return Ok(true);
             }
         }
-        if let Some(finder) = finder {
-            finder.examine(streams, story, |observer| history.recorder.first_entry(observer));
+        if halt(true) {
+            return Ok(false);
         }
-        self.totals.add(&model.layout, &mut history.recorder, &history.machine.words, story);
-        history.restore(&model.initial);
-        Ok(true)
     }
 }

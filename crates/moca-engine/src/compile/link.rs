@@ -8,7 +8,7 @@ use crate::program::{Clock, Inspection, Node, NodeTraits, Program, Ranks};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Work {
-    fn each_read(&self, visit: &mut impl FnMut(Slot)) {
+    pub(super) fn each_read(&self, visit: &mut impl FnMut(Slot)) {
         match self {
             Work::Run(actions) => actions.iter().for_each(|action| action.each_read(visit)),
             Work::Try { term, .. } => term.each_read(visit),
@@ -16,7 +16,7 @@ impl Work {
         }
     }
 
-    fn each_write(&self, visit: &mut impl FnMut(Slot)) {
+    pub(super) fn each_write(&self, visit: &mut impl FnMut(Slot)) {
         match self {
             Work::Run(actions) => actions.iter().for_each(|action| action.each_write(visit)),
             Work::Try { value, trap, .. } => [*value, *trap].into_iter().for_each(visit),
@@ -67,17 +67,12 @@ impl Compiler<'_> {
         drafts.append(&mut self.drafts);
         drafts.append(&mut self.recorders);
         if !inspect {
-            drafts = live(drafts, std::mem::take(&mut self.needed));
+            drafts = live(drafts, self.needed.clone());
         }
         let immediates = drafts.len() as u32;
         let transitions = immediates + self.tables.immediates.len() as u32;
         let observers = transitions + net.transitions.len() as u32;
-        let ranks = Ranks {
-            immediates,
-            transitions,
-            observers,
-            end: observers + net.observers.len() as u32,
-        };
+        let fields = observers + net.observers.len() as u32;
         let rank_of = |watcher| match watcher {
             Watcher::Immediate(rank) => immediates + rank,
             Watcher::Transition(id) => transitions + id,
@@ -93,8 +88,19 @@ impl Compiler<'_> {
             });
         }
         let is_read = |wanted| pairs.iter().any(|&(slot, _)| slot == wanted);
-        let (ticks, reads_story) = (is_read(Slot::TICK), is_read(Slot::STORY));
+        let (ticks, reads_story) =
+            (is_read(Slot::TICK), is_read(Slot::STORY) || self.needed.contains(&Slot::STORY));
         let clock = self.clock(&drafts);
+        let starts_alike = !ticks && !reads_story && !super::uses_plug_ins(net);
+        let key_layout = if starts_alike && clock.is_none() && !inspect {
+            self.key_layout(&drafts)
+        } else {
+            None
+        };
+        let state = key_layout.as_ref().map_or(&[][..], |layout| &layout.fields);
+        pairs.extend(state.iter().map(|field| field.slot).zip(fields..));
+        let ranks =
+            Ranks { immediates, transitions, observers, fields, end: fields + state.len() as u32 };
 
         let mut emit = |draft: &Draft| match &draft.work {
             Work::Run(actions) => Node::Run(self.emitter.procedure(actions)),
@@ -139,7 +145,9 @@ impl Compiler<'_> {
             observers: self.observers,
             clock,
             ticks,
-            starts_alike: !ticks && !reads_story && !super::uses_plug_ins(net),
+            starts_alike,
+            key_layout,
+            events: self.tables.events,
             transition_names: net.transitions.iter().map(|it| it.name.clone()).collect(),
             variable_names: net.variables.iter().map(|it| it.name.clone()).collect(),
             inspection,

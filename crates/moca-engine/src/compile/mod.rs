@@ -5,6 +5,7 @@ mod emit;
 mod link;
 mod lower;
 mod split;
+mod state;
 mod steps;
 mod term;
 mod transitions;
@@ -146,6 +147,7 @@ struct Compiler<'a> {
     /// The slots that transitions and observers read, and those whose change they must notice.
     needed: Vec<Slot>,
     watches: Vec<(Slot, Watcher)>,
+    read_by_firings: Vec<Slot>,
     tables: Tables,
     observers: Vec<Observer>,
 }
@@ -172,6 +174,7 @@ impl<'a> Compiler<'a> {
             reads_time: false,
             needed: Vec::new(),
             watches: Vec::new(),
+            read_by_firings: Vec::new(),
             tables: Tables::new(Lanes::of(net)),
             observers: Vec::new(),
         }

@@ -21,13 +21,22 @@ pub(super) struct Tables {
     pub branches: Vec<Branch>,
     pub moves: Vec<Move>,
     pub lanes: Lanes,
-    events: u32,
+    pub events: Vec<u32>,
 }
 
 impl Tables {
     pub fn new(lanes: Lanes) -> Tables {
         let (transitions, details, immediates, tests, branches, moves) = Default::default();
-        Tables { transitions, details, immediates, tests, branches, moves, lanes, events: 0 }
+        Tables {
+            transitions,
+            details,
+            immediates,
+            tests,
+            branches,
+            moves,
+            lanes,
+            events: Vec::new(),
+        }
     }
 
     /// Gives the dated transitions their seats, in the order in which they fire when due together.
@@ -247,10 +256,13 @@ impl<'a> Compiler<'a> {
         for own in effects {
             let actions = [shared.clone(), own].concat();
             actions.iter().for_each(|action| action.each_term(&mut |term| self.need(term)));
+            actions
+                .iter()
+                .for_each(|action| action.each_read(&mut |slot| self.read_by_firings.push(slot)));
             let effect = (!actions.is_empty()).then(|| self.emitter.procedure(&actions));
-            let event = self.tables.events;
+            let event = self.tables.events.len() as u32;
             self.tables.branches.extend(moves.iter().map(|&moves| Branch { effect, moves, event }));
-            self.tables.events += 1;
+            self.tables.events.push(self.tables.transitions.len() as u32);
         }
         Run { start, end: self.tables.branches.len() as u32 }
     }

@@ -25,15 +25,14 @@ impl History {
         self.apply(program, id, branch)
     }
 
-    /// Fires all the immediate transitions that are enabled.
-    pub(super) fn fire_immediates(&mut self, program: &Program) -> Result<(), Trouble> {
+    /// Chooses all the immediate transitions that are enabled.
+    pub fn choose_immediates(&mut self, program: &Program) {
         self.chosen.clear();
         let mut from = 0;
         while let Some(rank) = self.ready.first(from, program.immediates.len() as u32) {
             self.chosen.push((program.immediates[rank as usize], 0));
             from = rank + 1;
         }
-        self.fire_together(program)
     }
 
     /// The chosen transitions all draw, then all apply.
@@ -44,7 +43,7 @@ impl History {
         self.apply_chosen(program)
     }
 
-    pub fn apply_chosen(&mut self, program: &Program) -> Result<(), Trouble> {
+    pub(super) fn apply_chosen(&mut self, program: &Program) -> Result<(), Trouble> {
         (0..self.chosen.len())
             .try_for_each(|rank| self.apply(program, self.chosen[rank].0, self.chosen[rank].1))
     }

@@ -114,12 +114,12 @@ impl History {
         Ok(())
     }
 
-    /// Goes back to `initial` after a history that ran to its end, which leaves nothing in the calendar.
+    /// Goes back to `initial` after a history that ran to its end, which leaves the calendar empty.
     pub fn restore(&mut self, initial: &History) {
         self.machine.restore(&initial.machine);
         self.phases.restore(&initial.phases);
         self.race.restore(&initial.race);
-        if initial.ready_count > 0 {
+        if self.ready_count + initial.ready_count > 0 {
             self.ready.copy_from(&initial.ready);
         }
         (self.ready_count, self.race_total, self.firings_now, self.readings_done) =
@@ -148,7 +148,8 @@ impl History {
     #[inline(always)]
     pub fn step(&mut self, program: &Program) -> Result<bool, Trouble> {
         if self.ready_count > 0 {
-            self.fire_immediates(program)?;
+            self.choose_immediates(program);
+            self.fire_together(program)?;
         } else if self.due_count > 0 {
             self.fire_due(program)?;
         } else {
@@ -209,6 +210,13 @@ impl History {
         self.complete(program)
     }
 
+    /// Fires the chosen transitions by their chosen branches, in a net where the race always starts anew.
+    pub fn fire_chosen(&mut self, program: &Program) -> Result<(), Trouble> {
+        self.race_total = f64::NAN;
+        self.apply_chosen(program)?;
+        self.complete(program)
+    }
+
     /// Lets time pass until `date`, at which something fires.
     #[inline]
     fn advance(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
@@ -228,7 +236,7 @@ impl History {
 
     /// After a firing: runs the rules and the definitions, then judges enabling again.
     #[inline]
-    pub fn complete(&mut self, program: &Program) -> Result<(), Trouble> {
+    fn complete(&mut self, program: &Program) -> Result<(), Trouble> {
         if program.ticks {
             self.machine.change(program, Slot::TICK, 0);
         }

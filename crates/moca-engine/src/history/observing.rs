@@ -31,7 +31,7 @@ impl History {
     #[inline]
     pub(super) fn observe(&mut self, program: &Program) -> Result<(), Trouble> {
         let mut from = program.ranks.observers;
-        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.end) {
+        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.fields) {
             let id = rank - program.ranks.observers;
             let value = self.observer(program, id)?;
             self.recorder.value(id, value, Instant::at(self.machine.now));

@@ -1,0 +1,142 @@
+//! The engine against the reference evaluator, on generated nets.
+
+mod generator;
+mod reference;
+mod reference_schedule;
+mod reference_statistics;
+
+use crate::{Build, Control, Model, Settings, Stepper, Streams};
+use generator::Family;
+use moca_net::{Expr, Net, Value};
+use moca_stats::Results;
+use reference::Reference;
+
+const STREAMS: Streams = Streams { seed: 2718.0, set: 0 };
+const SETTINGS: Settings =
+    Settings { max_loop: 30, capacity: moca_stats::Capacity { histogram: 1000, chronogram: 1000 } };
+
+fn close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * a.abs().max(b.abs()).max(1.0)
+}
+
+/// How many nets of each family to try; `MOCA_NETS` asks for more.
+fn nets(family: Family) -> impl Iterator<Item = (u64, Net)> {
+    let count = std::env::var("MOCA_NETS").map_or(250, |count| count.parse().unwrap());
+    (0..count).map(move |seed| (seed, generator::net(family, seed)))
+}
+
+/// Steps both through a history. Returns the number of steps, or nothing if both meet a fault.
+fn same_states(net: &Net, stepper: &mut Stepper, story: u64, context: &str) -> Option<usize> {
+    let mut reference = Reference::new(net, STREAMS, story, SETTINGS.max_loop);
+    let mut outcomes =
+        (stepper.start(STREAMS, story).map(|()| None), reference.start().map(|()| None));
+    for steps in 0.. {
+        match outcomes {
+            (Err(_), Err(_)) => return None,
+            (Ok(fired), Ok(expected)) if fired == expected && fired == Some(Vec::new()) => {
+                return Some(steps);
+            }
+            (Ok(fired), Ok(expected)) if fired == expected => {}
+            differing => panic!("{context}, step {steps}: {differing:?}"),
+        }
+        assert_eq!(stepper.time(), reference.now, "{context}, step {steps}");
+        let places = net.each_place().map(|(id, _)| Expr::Marking(id));
+        for expr in places.chain(net.each_variable().map(|(id, _)| id.into())) {
+            let values = (stepper.evaluate(&expr).ok(), expr.evaluate(&mut reference).ok());
+            let agree =
+                matches!(values, (Some(Value::Real(a)), Some(Value::Real(b))) if close(a, b));
+            assert!(agree || values.0 == values.1, "{context}, step {steps}, {expr:?}: {values:?}");
+        }
+        outcomes = (stepper.step().map(Some), reference.step().map(Some));
+    }
+    unreachable!()
+}
+
+fn assert_same_states(family: Family) {
+    let (mut histories, mut faults, mut steps) = (0, 0, 0);
+    for (seed, mut net) in nets(family) {
+        // Observers are compared through their statistics.
+        net.observers.clear();
+        let mut stepper = Stepper::new(&net, &Build::default(), &SETTINGS).unwrap();
+        for story in 1..=3 {
+            histories += 1;
+            match same_states(
+                &net,
+                &mut stepper,
+                story,
+                &format!("{family:?} net {seed}, history {story}"),
+            ) {
+                Some(count) => steps += count,
+                None => faults += 1,
+            }
+        }
+    }
+    let meaningful = faults > 0 && faults < histories / 2 && steps > 5 * histories;
+    assert!(
+        meaningful,
+        "the generator gave {faults} faults and {steps} steps in {histories} histories"
+    );
+}
+
+fn assert_same_results(got: &Results, expected: &Results, context: &str) {
+    for (rank, (got, expected)) in got.estimators().zip(expected.estimators()).enumerate() {
+        let ((count, mean, squares), wanted) = (got.parts(), expected.parts());
+        let agree = count == wanted.0 && close(mean, wanted.1) && close(squares, wanted.2);
+        assert!(agree, "{context}, estimator {rank}: {got:?}, not {expected:?}");
+    }
+}
+
+/// Whole runs also try what stepping does not: unread nodes dropped, states remembered, slots restored.
+fn assert_same_statistics(family: Family, stories: u64) {
+    for (seed, net) in nets(family) {
+        let context = format!("{family:?} net {seed}");
+        let model = Model::compile(&net, &Build::default()).unwrap();
+        assert!(family != Family::Markov || model.program.key_layout.is_some(), "{context}");
+        let got = model.run(STREAMS, 1..stories + 1, &SETTINGS, &Control::default());
+        match (got, reference_statistics::simulate(&net, STREAMS, stories, SETTINGS.max_loop)) {
+            (Ok(got), Ok(expected)) => assert_same_results(&got, &expected, &context),
+            (Err(fault), Err(story)) => assert_eq!(fault.story, story, "{context}"),
+            (got, expected) => panic!("{context}: {:?}, not {:?}", got.err(), expected.err()),
+        }
+    }
+}
+
+#[test]
+fn petri_nets_go_through_the_states_of_the_reference() {
+    assert_same_states(Family::Petri);
+}
+
+#[test]
+fn rules_give_the_states_of_the_plain_loop() {
+    assert_same_states(Family::Rules);
+    assert_same_states(Family::Markov);
+}
+
+#[test]
+fn petri_nets_have_the_statistics_of_the_reference() {
+    assert_same_statistics(Family::Petri, 6);
+}
+
+#[test]
+fn nets_with_rules_have_the_statistics_of_the_reference() {
+    assert_same_statistics(Family::Rules, 6);
+}
+
+#[test]
+fn remembered_states_give_the_statistics_of_the_reference() {
+    assert_same_statistics(Family::Markov, 25);
+}
+
+#[test]
+fn results_have_the_same_bits_on_any_number_of_threads() {
+    for (seed, net) in
+        [Family::Petri, Family::Markov].into_iter().flat_map(|family| nets(family).take(25))
+    {
+        let run = |threads| {
+            let model = Model::compile(&net, &Build::default()).unwrap();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| model.run(STREAMS, 1..400, &SETTINGS, &Control::default()))
+        };
+        assert_eq!(run(1), run(5), "net {seed}");
+    }
+}

@@ -1,0 +1,263 @@
+//! The reference evaluator: every transition is judged again after every firing.
+
+use super::reference::{Outcome, Reference, fault};
+use crate::Fired;
+use crate::race::{races, redraws};
+use crate::random::accumulate;
+use moca_net::{Expr, Firing, LawKind, PlaceId, Transition, TransitionId};
+
+impl<'a> Reference<'a> {
+    pub fn start(&mut self) -> Outcome {
+        self.complete_state()?;
+        self.judge()
+    }
+
+    fn is_immediate(&self, transition: &Transition) -> bool {
+        self.net.joint_firing && transition.delay.kind == LawKind::Immediate
+    }
+
+    fn weights(&mut self, arcs: &[moca_net::Arc]) -> Vec<(PlaceId, i64)> {
+        arcs.iter().map(|arc| (arc.place, arc.weight.evaluate(self).unwrap().int())).collect()
+    }
+
+    fn is_enabled(&mut self, transition: &Transition) -> Outcome<bool> {
+        let arcs = self.weights(&transition.inputs);
+        let mut enabled = arcs.iter().all(|&(place, weight)| {
+            let needed: i64 =
+                arcs.iter().filter(|arc| arc.0 == place).map(|arc| arc.1.max(0)).sum();
+            self.marking[place.index()] >= needed
+                && (weight >= 0 || self.marking[place.index()] < -weight)
+        });
+        for guard in &transition.guards {
+            enabled = enabled && guard.holds(self)?;
+        }
+        Ok(enabled)
+    }
+
+    /// The enabled transitions for which `test` holds.
+    fn enabled(
+        &self,
+        test: impl Fn(usize, &Transition) -> bool,
+    ) -> Vec<(TransitionId, &'a Transition)> {
+        let all = self.net.each_transition();
+        all.filter(|(id, it)| self.standings[id.index()].enabled && test(id.index(), it)).collect()
+    }
+
+    fn parameters(&mut self, transition: &Transition) -> Outcome<Vec<f64>> {
+        let parameters = Expr::reals(&transition.delay.parameters, self)?;
+        transition.delay.kind.check(&parameters, true)?;
+        Ok(parameters)
+    }
+
+    fn judge(&mut self) -> Outcome {
+        let (immediate, timed): (Vec<_>, Vec<_>) =
+            self.net.each_transition().partition(|(_, it)| self.is_immediate(it));
+        for (id, transition) in immediate {
+            self.standings[id.index()].enabled = self.is_enabled(transition)?;
+        }
+        if !self.enabled(|_, it| self.is_immediate(it)).is_empty() {
+            return Ok(());
+        }
+        for (id, transition) in timed {
+            let enabled = self.is_enabled(transition)?;
+            match races(transition) {
+                true => self.judge_racer(id, transition, enabled)?,
+                false => self.judge_dated(id.index(), transition, enabled)?,
+            }
+        }
+        let total = self.race.total();
+        if self.race_total.replace(total) != Some(total) {
+            self.race_date = match total > 0.0 {
+                true => self.dating.after_random(self.now, self.random.exponential() / total),
+                false => f64::INFINITY,
+            };
+        }
+        Ok(())
+    }
+
+    fn judge_racer(&mut self, id: TransitionId, transition: &Transition, enabled: bool) -> Outcome {
+        let before = self.standings[id.index()].clone();
+        if enabled {
+            let parameters = self.parameters(transition)?;
+            if !before.enabled || parameters != before.parameters {
+                self.race.enter(before.lane, id.0, parameters[0]);
+            }
+            self.standings[id.index()].parameters = parameters;
+        } else if before.enabled {
+            self.race.leave(before.lane, id.0, before.parameters[0]);
+        }
+        self.standings[id.index()].enabled = enabled;
+        Ok(())
+    }
+
+    fn judge_dated(&mut self, rank: usize, transition: &Transition, enabled: bool) -> Outcome {
+        let (kind, mut standing) = (transition.delay.kind, self.standings[rank].clone());
+        let remembers = transition.memory.as_ref().filter(|_| {
+            !matches!(kind, LawKind::Periodic | LawKind::PeriodicFrom | LawKind::Immediate)
+        });
+        if standing.held {
+            return Ok(());
+        }
+        if !enabled && standing.enabled {
+            standing.left = Some(standing.date - self.now)
+                .filter(|left| left.is_finite() && remembers.is_some());
+        }
+        let changed = enabled
+            && standing.enabled
+            && redraws(transition)
+            && self.parameters(transition)? != standing.parameters;
+        if changed || (enabled && !standing.enabled) {
+            standing.date = match (standing.left.take(), remembers) {
+                (Some(left), Some(memory)) if memory.holds(self)? => {
+                    self.dating.resume(kind, self.now, left)
+                }
+                _ => {
+                    let parameters = self.parameters(transition)?;
+                    self.dating.draw(kind, &parameters, self.now, &mut self.random)
+                }
+            };
+            if redraws(transition) {
+                standing.parameters = self.parameters(transition)?;
+            }
+            standing.held = standing.date == self.now
+                && transition.limit.is_some_and(|limit| standing.fired_now >= limit);
+        }
+        standing.enabled = enabled && !standing.held;
+        self.standings[rank] = standing;
+        Ok(())
+    }
+
+    /// The date of the next firing, and whether the present instant is over before it.
+    pub fn next(&self) -> (f64, bool) {
+        let dated = self.enabled(|_, it| !races(it)).into_iter();
+        let dates = dated.map(|(id, it)| {
+            if self.is_immediate(it) { self.now } else { self.standings[id.index()].date }
+        });
+        let first = dates.fold(f64::INFINITY, f64::min);
+        if first == self.now { (first, false) } else { (first.min(self.race_date), true) }
+    }
+
+    /// Makes the next firings. There is none at the end of the history.
+    pub fn step(&mut self) -> Outcome<Vec<Fired>> {
+        let (date, _) = self.next();
+        if date > self.net.horizon() {
+            return Ok(Vec::new());
+        }
+        self.advance(date);
+        let mut chosen = self.enabled(|_, it| self.is_immediate(it));
+        if chosen.is_empty() {
+            chosen = self.enabled(|rank, it| !races(it) && self.standings[rank].date == date);
+            if chosen.is_empty() {
+                self.race_total = None;
+                let winner = TransitionId(self.race.winner(&mut self.random));
+                chosen = vec![(winner, &self.net[winner])];
+            } else if !self.net.joint_firing && chosen.len() > 1 {
+                chosen = vec![self.resolve(chosen)?];
+            }
+        }
+        let mut fired = Vec::new();
+        for &(id, transition) in &chosen {
+            fired.push(Fired { transition: id, branch: self.draw_branch(transition)? });
+        }
+        fired.iter().try_for_each(|&fired| self.fire(fired))?;
+        self.start()?;
+        if self.firings_now > self.max_loop + self.net.transitions.len() as u64 {
+            fault("a loop")
+        } else {
+            Ok(fired)
+        }
+    }
+
+    /// Lets time pass until the next firing; observers may already have brought the clock part of the way.
+    fn advance(&mut self, date: f64) {
+        if date > self.last_firing {
+            self.firings_now = 0;
+            self.standings
+                .iter_mut()
+                .for_each(|standing| (standing.held, standing.fired_now) = (false, 0));
+        }
+        self.pass_time(date);
+        self.last_firing = date;
+    }
+
+    fn resolve(
+        &mut self,
+        due: Vec<(TransitionId, &'a Transition)>,
+    ) -> Outcome<(TransitionId, &'a Transition)> {
+        let mut priorities = Vec::new();
+        for (_, transition) in &due {
+            priorities.push(
+                transition
+                    .priority
+                    .as_ref()
+                    .map_or(Ok(0), |it| it.evaluate(self).map(|it| it.int()))?,
+            );
+        }
+        let best = priorities.iter().max();
+        let mut rivals: Vec<_> = due
+            .into_iter()
+            .zip(&priorities)
+            .filter(|(_, it)| Some(*it) == best)
+            .map(|it| it.0)
+            .collect();
+        if rivals[0].1.weight.is_none()
+            || rivals.iter().filter(|(_, it)| it.weight.is_some()).count() == 1
+        {
+            return Ok(rivals[0]);
+        }
+        rivals.retain(|(_, transition)| transition.weight.is_some());
+        let mut bounds = Vec::new();
+        for (_, transition) in &rivals {
+            bounds.extend(Expr::reals(transition.weight.as_slice(), self)?);
+        }
+        bounds.iter().try_for_each(|&weight| Transition::check_weight(weight))?;
+        accumulate(&mut bounds);
+        let total = bounds.pop().unwrap();
+        Ok(rivals[self.random.pick(&bounds.iter().map(|bound| bound / total).collect::<Vec<_>>())])
+    }
+
+    fn draw_branch(&mut self, transition: &Transition) -> Outcome<usize> {
+        let probabilities: Vec<_> = match &transition.firing {
+            Firing::OnDemand(probabilities) => probabilities.iter().collect(),
+            Firing::OnDemandByPlace(pairs) => {
+                pairs.iter().map(|(probability, _)| probability).collect()
+            }
+            _ => transition
+                .outcomes()
+                .iter()
+                .filter_map(|outcome| outcome.probability.as_ref())
+                .collect(),
+        };
+        let mut bounds = probabilities
+            .into_iter()
+            .map(|it| Ok(it.evaluate(self)?.real()))
+            .collect::<Outcome<Vec<_>>>()?;
+        Firing::check_probabilities(&bounds)?;
+        accumulate(&mut bounds);
+        Ok(self.random.pick(&bounds))
+    }
+
+    fn fire(&mut self, Fired { transition: id, branch }: Fired) -> Outcome {
+        let transition = &self.net[id];
+        self.apply(&transition.effect)?;
+        transition.outcomes().get(branch).map_or(Ok(()), |outcome| self.apply(&outcome.effect))?;
+        let (inputs, mut outputs) =
+            (self.weights(&transition.inputs), self.weights(&transition.outputs));
+        inputs.iter().for_each(|&(place, weight)| self.marking[place.index()] -= weight.max(0));
+        inputs.iter().filter(|arc| arc.1 == 0).for_each(|arc| self.marking[arc.0.index()] = 0);
+        outputs.sort_by_key(|arc| self.net[arc.0].number);
+        match &transition.firing {
+            Firing::OnDemand(_) => outputs = vec![outputs[branch]],
+            Firing::OnDemandByPlace(pairs) => outputs.retain(|arc| {
+                pairs.iter().position(|pair| pair.1 == arc.0).unwrap_or(pairs.len()) == branch
+            }),
+            _ => {}
+        }
+        outputs.iter().for_each(|&(place, weight)| self.marking[place.index()] += weight);
+        self.firings_now += 1;
+        let standing = &mut self.standings[id.index()];
+        standing.fired_now += 1;
+        standing.enabled = races(transition);
+        Ok(())
+    }
+}
