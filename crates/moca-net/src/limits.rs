@@ -26,6 +26,12 @@ pub const UNKNOWNS: usize = 2_000;
 pub const COMMON_CAUSES: usize = 200_000;
 /// Bytes in the path of a component, which is repeated in the name of all that it holds.
 pub const PATH_LENGTH: usize = 1_000;
+/// Words and signs in a Figaro model, with those that macros and included files bring.
+pub const FIGARO_TOKENS: usize = 5_000_000;
+/// Terms in a Figaro model once instantiated, where a field or a rule counts for a few.
+pub const FIGARO_TERMS: usize = 6_000_000;
+/// Terms that the instantiation of a Figaro model evaluates to choose the objects of its sets.
+pub const FIGARO_TRIALS: usize = 50_000_000;
 /// Bytes in a bank file.
 pub const BANK_SIZE: u64 = 256 << 20;
 /// Histories in one bank.
