@@ -273,7 +273,7 @@ impl Instantiator<'_> {
             words.iter().filter_map(|&it| self.interfaced(object, kind, it)).collect();
         if !(least..=most).contains(&words.len()) {
             let count = words.len();
-            let wanted = match most {
+            let cardinal = match most {
                 _ if least == most => say!("{least}", "{least}"),
                 usize::MAX => say!("at least {least}", "au moins {least}"),
                 _ => say!("from {least} to {most}", "de {least} à {most}"),
@@ -282,7 +282,7 @@ impl Instantiator<'_> {
                 "{owner} has {count} object(s) in its interface `{name}`, whose cardinal is {wanted}",
                 "{owner} a {count} objet(s) dans son interface `{name}`, dont le cardinal est {wanted}",
                 owner = self.describe(object),
-                wanted = wanted,
+                wanted = &cardinal,
             ));
         }
         for &member in objects.iter() {
