@@ -1,0 +1,3 @@
+<opsa-mef>
+<define-gate name=“top”/>
+</opsa-mef>

@@ -1,0 +1,3 @@
+<opsa-mef>
+<define-substitution name="Exclusive"/>
+</opsa-mef>
