@@ -60,6 +60,8 @@ pub const PROGRESS_STEPS: u64 = 1_000_000;
 pub const NONSENSE: usize = 1_000;
 /// Threads of a run.
 pub const THREADS: usize = 1_024;
+/// Terms of an AltaRica model once it is flattened; a variable, an event or an instance counts for ten.
+pub const FLAT_MODEL_SIZE: usize = 5_000_000;
 /// Stack that is enough to parse, check, print or compile input within these limits.
 pub const STACK_SIZE: usize = 64 << 20;
 

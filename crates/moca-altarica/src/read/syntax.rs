@@ -1,0 +1,146 @@
+//! Runs the grammar within the limit on nesting, and words its errors.
+
+use moca_net::{Diagnostic, Message, Source, limits, say};
+use pest::Parser;
+use pest::error::{Error, ErrorVariant, InputLocation};
+use pest::iterators::Pairs;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "read/grammar.pest"]
+struct Grammar;
+
+#[rustfmt::skip]
+pub(crate) const KEYWORDS: &[&str] = &[
+    "and", "or", "not", "if", "then", "else", "true", "false", "case", "switch", "default", "domain",
+    "class", "block", "end", "extends", "embeds", "as", "parameter", "observer", "event", "hide",
+    "transition", "assertion", "skip", "const", "node", "edon", "flow", "state", "sub", "trans",
+    "assert", "init", "sync", "extern", "law", "priority", "bucket", "predicate", "in", "out", "private",
+];
+
+/// Words that open a construct of some AltaRica tool which is not read here.
+#[rustfmt::skip]
+const UNSUPPORTED: &[&str] = &[
+    "clones", "deletes", "include", "import", "package", "record", "operator", "function", "func",
+    "link", "struct", "param", "sort", "sig", "nodeproperty", "property", "remark", "preemptible",
+    "attribute",
+];
+
+pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
+    check_nesting(source)?;
+    Grammar::parse(rule, source.text()).map_err(|error| explain(source, &error))
+}
+
+/// The words and signs outside comments, with their positions.
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        loop {
+            rest = rest.trim_start();
+            rest = match rest.get(..2) {
+                Some("/*") => rest[2..].split_once("*/").map_or("", |(_, after)| after),
+                Some("//") => rest.split_once('\n').map_or("", |(_, after)| after),
+                _ => break,
+            };
+        }
+        let (position, first) = (text.len() - rest.len(), rest.chars().next()?);
+        let length = rest.find(|c| !in_word(c)).unwrap_or(rest.len()).max(first.len_utf8());
+        let token;
+        (token, rest) = rest.split_at(length);
+        Some((position, token))
+    })
+}
+
+fn check_nesting(source: &Source) -> Result<(), Diagnostic> {
+    // The depth inside each bracket that is open. An `if` has no closing word: it lasts until its
+    // bracket or its statement ends.
+    let mut floors = Vec::new();
+    let (mut depth, mut previous) = (0, "");
+    for (position, token) in tokens(source.text()) {
+        if matches!(previous, ";" | ",") && token != "else" {
+            depth = floors.last().map_or(0, |floor| floor + 1);
+        }
+        match token {
+            "(" | "{" | "block" => {
+                floors.push(depth);
+                depth += 1;
+            }
+            ")" | "}" | "end" => depth = floors.pop().unwrap_or(0),
+            "if" if previous != "else" => depth += 1,
+            _ => {}
+        }
+        if depth > limits::NESTING {
+            return Err(source.too_deep(position));
+        }
+        previous = token;
+    }
+    Ok(())
+}
+
+fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
+    let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
+    // The words of the statement at fault, up to the one that cannot be read.
+    let mut statement = Vec::new();
+    for (start, token) in tokens(source.text()).take_while(|(start, _)| *start <= position) {
+        match token {
+            ";" if start < position => statement.clear(),
+            _ => statement.push((start, token)),
+        }
+    }
+    if let Some((start, word)) = statement.iter().find(|(_, word)| UNSUPPORTED.contains(word)) {
+        return Diagnostic::error(unsupported(word)).at(source.span(*start..start + word.len()));
+    }
+    let wanted = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => &positives[..],
+        ErrorVariant::CustomError { .. } => &[],
+    };
+    let error = source.syntax_error(position, &expected(wanted), KEYWORDS);
+    let slip = statement.iter().rev().take(3).find_map(|(_, word)| wrong_case(word, KEYWORDS));
+    slip.filter(|slip| *slip != error.message).into_iter().fold(error, Diagnostic::note)
+}
+
+pub(crate) fn unsupported(word: &str) -> Message {
+    say!("`{word}` is not supported", "`{word}` n'est pas pris en charge")
+}
+
+/// What to say if `word` is one of `known` in another letter case.
+pub(crate) fn wrong_case(word: &str, known: &[&str]) -> Option<Message> {
+    let meant = known.iter().find(|it| it.eq_ignore_ascii_case(word) && **it != word)?;
+    Some(Message::wrong_case(word, meant))
+}
+
+fn expected(wanted: &[Rule]) -> Message {
+    let signs = [
+        (Rule::semicolon, ";"),
+        (Rule::action_end, ";"),
+        (Rule::close, ")"),
+        (Rule::close_brace, "}"),
+        (Rule::close_angle, ">"),
+        (Rule::then, "then"),
+        (Rule::otherwise, "else"),
+        (Rule::arrow, "->"),
+        (Rule::turnstile, "|-"),
+        (Rule::assign, ":="),
+        (Rule::colon, ":"),
+        (Rule::open_brace, "{"),
+        (Rule::equals, "="),
+        (Rule::end, "end"),
+        (Rule::edon, "edon"),
+    ];
+    let wants = |rules: &[Rule]| rules.iter().any(|rule| wanted.contains(rule));
+    match signs.into_iter().find(|(rule, _)| wanted.contains(rule)) {
+        Some((_, sign)) => say!("expected `{sign}`", "il faut `{sign}`"),
+        None if wants(&[Rule::direction]) => {
+            say!("expected `in`, `out` or `private`", "il faut `in`, `out` ou `private`")
+        }
+        None if wants(&[Rule::term, Rule::negation, Rule::product, Rule::number, Rule::not]) => {
+            say!("expected an expression", "il faut une expression")
+        }
+        None if wants(&[Rule::EOI]) => say!(
+            "expected `domain`, `class`, `block`, `const`, `node` or the end of the text",
+            "il faut `domain`, `class`, `block`, `const`, `node` ou la fin du texte"
+        ),
+        None if wants(&[Rule::name, Rule::path]) => say!("expected a name", "il faut un nom"),
+        None => say!("this is not AltaRica", "ce n'est pas de l'AltaRica"),
+    }
+}
