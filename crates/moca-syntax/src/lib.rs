@@ -13,4 +13,4 @@ mod spelling;
 pub use moca12::parse_expr;
 pub use print::{print_expr, print_net};
 pub use signature::ExternalSignature;
-pub use spelling::print_name;
+pub use spelling::{is_name_character, print_name, unquote};

@@ -1,0 +1,114 @@
+//! The languages that a session reads: one line of [`PARSERS`] for each.
+
+use crate::Failure;
+use moca_net::{Diagnostic, Message, Source, Translation, say};
+use moca_syntax::moca12;
+use moca_trees::{aralia, open_psa};
+
+/// The reader of a language of models.
+#[derive(Debug)]
+pub struct Parser {
+    /// The names that `load` and `##parser` know it by, in any letter case. The first is the usual one.
+    pub names: &'static [&'static str],
+    /// Whether it takes `-name`, `-duration`, `-times`, `-types` and `-hst`.
+    pub(crate) takes_import_options: bool,
+    /// What `display parser` says of it.
+    pub(crate) summary: fn() -> Message,
+    pub(crate) recognises: fn(&str) -> bool,
+    pub(crate) read: fn(&Request) -> Result<Loaded, Failure>,
+}
+
+/// What a parser is given.
+pub(crate) struct Request<'a> {
+    pub sources: &'a [Source],
+    pub options: &'a str,
+}
+
+/// What a parser gives back.
+pub(crate) struct Loaded {
+    pub nets: Vec<Translation>,
+}
+
+type Translate = fn(&[Source], &str) -> Result<Translation, Vec<Diagnostic>>;
+
+impl Request<'_> {
+    /// Reads one net with `translate`.
+    fn import(&self, translate: Translate) -> Result<Loaded, Failure> {
+        Ok(Loaded { nets: vec![translate(self.sources, self.options)?] })
+    }
+}
+
+/// Every parser, in the order in which they try to recognise a file: the least demanding come last.
+pub static PARSERS: &[Parser] = &[
+    Parser {
+        names: &["Moca", "Moca12"],
+        takes_import_options: false,
+        summary: || {
+            say!(
+                "Nets of Moca-RP 12 and 13. No option.",
+                "Réseaux de Moca-RP 12 et 13. Pas d'option."
+            )
+        },
+        recognises: moca12::recognises,
+        read: read_moca12,
+    },
+    Parser {
+        names: &["OpenPSA"],
+        takes_import_options: true,
+        summary: || {
+            say!(
+                "Fault trees in Open-PSA XML. Same options as Aralia.",
+                "Arbres de défaillance en XML Open-PSA. Mêmes options qu'Aralia."
+            )
+        },
+        recognises: open_psa::recognises,
+        read: |request| request.import(open_psa::translate),
+    },
+    Parser {
+        names: &["Aralia"],
+        takes_import_options: true,
+        summary: || {
+            say!(
+                "Fault trees in Aralia text.\n-all  -default-law 'constant 0.01'",
+                "Arbres de défaillance au format Aralia.\n-all  -default-law 'constant 0.01'"
+            )
+        },
+        recognises: aralia::recognises,
+        read: |request| request.import(aralia::translate),
+    },
+];
+
+fn read_moca12(request: &Request) -> Result<Loaded, Failure> {
+    match request.options.trim() {
+        "" => Ok(Loaded { nets: moca12::translate(request.sources, &[])? }),
+        options => Err(say!(
+            "the Moca parser takes no option, and was given `{options}`",
+            "le parseur Moca ne prend pas d'option, et a reçu `{options}`"
+        )
+        .into()),
+    }
+}
+
+impl Parser {
+    /// The parser of Moca-RP's own language.
+    pub(crate) fn moca() -> &'static Parser {
+        &PARSERS[0]
+    }
+
+    /// The parser called `name`, in any letter case.
+    pub fn named(name: &str) -> Result<&'static Parser, Diagnostic> {
+        let answers =
+            |parser: &&Parser| parser.names.iter().any(|it| it.eq_ignore_ascii_case(name));
+        PARSERS.iter().find(answers).ok_or_else(|| {
+            let list = PARSERS.iter().map(|it| it.names[0]).collect::<Vec<_>>().join(", ");
+            Diagnostic::error(say!("unknown parser `{name}`", "parseur inconnu `{name}`"))
+                .suggest(name, PARSERS.iter().flat_map(|it| it.names.iter().copied()))
+                .note(say!("the parsers are {list}", "les parseurs sont {list}"))
+        })
+    }
+
+    /// The parser of the language that `source` seems to be in.
+    pub(crate) fn recognising(source: &Source) -> Option<&'static Parser> {
+        PARSERS.iter().find(|parser| (parser.recognises)(source.text()))
+    }
+}
