@@ -1,0 +1,58 @@
+//! The `moca` command.
+
+mod arguments;
+mod commands;
+mod prompt;
+mod signals;
+mod startup;
+mod study;
+mod terminal;
+
+use arguments::{Arguments, Task};
+use clap::Parser;
+use moca_net::limits;
+use signals::CtrlC;
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+/// The exit status of the process.
+#[derive(Clone, Copy, Debug)]
+enum Status {
+    Success = 0,
+    Failure = 1,
+    WrongCall = 2,
+    Interrupted = 130,
+}
+
+impl Status {
+    fn of(session: &moca_shell::Session) -> Status {
+        match (session.interrupt().requests(), session.has_failed()) {
+            (1.., _) => Status::Interrupted,
+            (0, true) => Status::Failure,
+            (0, false) => Status::Success,
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    signals::survive_file_size_limit();
+    ExitCode::from(limits::on_deep_stack(|| run(arguments)) as u8)
+}
+
+fn run(Arguments { files, task, common }: Arguments) -> Status {
+    let interactive = task.is_none() && std::io::stdin().is_terminal();
+    let mut session = startup::session(&common, interactive);
+    let ctrl_c = CtrlC::catch(session.interrupt().clone());
+    let status = match task {
+        None => commands::read(&mut session, &files, interactive, &ctrl_c),
+        // Results must not come from other settings than those that were asked for.
+        Some(_) if session.has_failed() => Status::Failure,
+        Some(Task::Run(run)) => study::run(&mut session, &run, &ctrl_c),
+        Some(Task::Check(model)) => study::check(&mut session, &model, &ctrl_c),
+        Some(Task::Merge(merge)) => study::merge(&mut session, &merge, &ctrl_c),
+    };
+    // Freeing a large net piece by piece would only delay the exit.
+    std::mem::forget(session);
+    status
+}

@@ -1,0 +1,143 @@
+//! `moca run`, `moca check` and `moca merge`: one model, no commands.
+
+use crate::Status;
+use crate::arguments::{Display, Merge, Model, Run, Simulation};
+use crate::signals::CtrlC;
+use moca_engine::campaign::{Accuracy, Count, Plan, Tries};
+use moca_net::{Diagnostic, Message, Source, say};
+use moca_report::Format;
+use moca_shell::{
+    Access, Destination, Failure, Reading, Session, Tone, check_writable, parse_format,
+};
+use std::path::Path;
+
+const STORIES: u64 = 10_000;
+/// The default ceiling of `--accuracy`, which a mean of 0 never reaches.
+const MOST_STORIES: u64 = 10_000_000;
+
+pub fn run(session: &mut Session, run: &Run, ctrl_c: &CtrlC) -> Status {
+    deliver(session, &run.display, run.bank.as_deref(), |session| {
+        let net = ctrl_c.fatal_during(|| load_one(session, &run.model))?;
+        let mut plan = plan(session, &net, &run.simulation)?;
+        plan.shard = run.shard;
+        plan.accuracy = run.accuracy.map(|ratio| Accuracy { ratio, state: None });
+        if plan.accuracy.is_some() && run.simulation.stories.is_none() && plan.tries.is_none() {
+            plan.stories = Count::More(MOST_STORIES);
+        }
+        let timer = session.simulate(&Access::default_of(&net), &plan)?;
+        if !timer.is_empty() {
+            session.tell(Tone::Progress, &Message::verbatim(timer));
+        }
+        Ok(net)
+    })
+}
+
+pub fn merge(session: &mut Session, merge: &Merge, ctrl_c: &CtrlC) -> Status {
+    deliver(session, &merge.display, merge.save.as_deref(), |session| {
+        ctrl_c.fatal_during(|| {
+            let net = load_one(session, &merge.model)?;
+            for file in &merge.bank {
+                session.merge_bank_file(&Access::default_of(&net), file)?;
+            }
+            Ok(net)
+        })
+    })
+}
+
+pub fn check(session: &mut Session, model: &Model, ctrl_c: &CtrlC) -> Status {
+    let checked = ctrl_c.fatal_during(|| {
+        load(session, model)?;
+        let all = || session.nets().map(|net| net.name.clone()).collect();
+        for name in model.net.clone().map_or_else(all, |name| vec![name]) {
+            set_values(session, &name, model)?;
+            session.check(&name)?;
+            let net = session.net(&name)?;
+            let (places, transitions) = (net.places.len(), net.transitions.len());
+            let (variables, observers) = (net.variables.len(), net.observers.len());
+            let summary = say!(
+                "{name} is valid. Places: {places}, transitions: {transitions}, variables: {variables}, observers: {observers}.\n",
+                "{name} est valide. Places : {places}, transitions : {transitions}, variables : {variables}, observateurs : {observers}.\n"
+            );
+            session.print(summary.text(session.options.language))?;
+        }
+        Ok(())
+    });
+    checked.unwrap_or_else(|failure: Failure| session.report(failure));
+    Status::of(session)
+}
+
+/// Has `gather` fill the default bank of the net that it names, then saves and displays that bank.
+/// Whatever can be refused before a long run is.
+pub fn deliver(
+    session: &mut Session,
+    display: &Display,
+    bank_file: Option<&Path>,
+    gather: impl FnOnce(&mut Session) -> Result<String, Failure>,
+) -> Status {
+    let format = match format(session, &display.format) {
+        Ok(format) => format,
+        Err(error) => {
+            session.report(error);
+            return Status::WrongCall;
+        }
+    };
+    let writable =
+        display.output.as_deref().into_iter().chain(bank_file).try_for_each(check_writable);
+    let delivered =
+        writable.map_err(Failure::from).and_then(|()| gather(session)).and_then(|net| {
+            let bank = Access::default_of(net);
+            if let Some(Err(failure)) = bank_file.map(|file| session.save_bank(&bank, file)) {
+                session.report(failure);
+            }
+            let Some(file) = display.output.clone() else {
+                return session.display_bank(&bank, &format, &Destination::Output);
+            };
+            // The results of a long run are better on the screen than nowhere.
+            session.display_bank(&bank, &format, &Destination::File(file)).or_else(|failure| {
+                session.report(failure);
+                session.display_bank(&bank, &format, &Destination::Output)
+            })
+        });
+    delivered.unwrap_or_else(|failure| session.report(failure));
+    Status::of(session)
+}
+
+fn format(session: &Session, text: &str) -> Result<Format, Diagnostic> {
+    session.format(&parse_format(&Source::new("--format", text))?)
+}
+
+/// Loads the model, and gives the name of the net to work on.
+pub fn load_one(session: &mut Session, model: &Model) -> Result<String, Failure> {
+    load(session, model)?;
+    let advice = say!("choose one with `--net`", "choisissez-en un avec `--net`");
+    let net = match &model.net {
+        Some(name) => session.net(name)?,
+        None => session.only_net().map_err(|error| error.note(advice))?,
+    };
+    let name = net.name.clone();
+    set_values(session, &name, model)?;
+    Ok(name)
+}
+
+fn load(session: &mut Session, model: &Model) -> Result<(), Failure> {
+    let sources: Vec<_> =
+        model.files.iter().map(|it| Source::read(it)).collect::<Result<_, _>>()?;
+    let options = model.options.clone().unwrap_or_default();
+    session
+        .load_model(&sources, &Reading { parser: model.parser, options, duration: model.duration })
+}
+
+fn set_values(session: &mut Session, net: &str, model: &Model) -> Result<(), Failure> {
+    model.set.iter().try_for_each(|(name, value)| session.set_value(net, name, value))
+}
+
+pub fn plan(session: &Session, net: &str, simulation: &Simulation) -> Result<Plan, Diagnostic> {
+    let plan = session.plan(net, STORIES)?;
+    let tries = |sets| Tries { sets: Count::More(sets), ..Tries::default() };
+    Ok(Plan {
+        stories: simulation.stories.map_or(plan.stories, Count::More),
+        seed: simulation.seed.unwrap_or(plan.seed),
+        tries: simulation.tries.map(tries),
+        ..plan
+    })
+}
