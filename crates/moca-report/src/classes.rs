@@ -74,6 +74,29 @@ impl Sample {
         (0..classes).map(bound).chain([high]).collect()
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.0.iter().all(|value| value.fract() == 0.0)
+    }
+
+    /// Up to about `wanted` classes of equal width, with round bounds, for a chart.
+    /// If the values are whole, the bounds fall half-way between two of them.
+    pub fn round_classes(&self, wanted: usize) -> Vec<Class> {
+        let (low, high, are_whole) = (self.minimum(), self.maximum(), self.is_whole());
+        if low == high && !are_whole {
+            return self.classes(&[low, high], Tie::Inner)[1..2].to_vec();
+        }
+        let least = if are_whole { 1.0 } else { 0.0f64 }.max(low.abs().max(high.abs()) * 1e-6);
+        let width = ((high - low) / wanted as f64).max(least);
+        let unit = 10f64.powf(width.log10().floor());
+        let width = [1.0, 2.0, 5.0].map(|it| it * unit).into_iter().find(|&it| it >= width);
+        let width = width.unwrap_or(10.0 * unit);
+        let start = (low / width).floor() * width - if are_whole { 0.5 } else { 0.0 };
+        let count = (((high - start) / width).ceil() as usize).clamp(1, wanted + 2);
+        let bound = |rank| if rank == 0 { start.min(low) } else { start + width * rank as f64 };
+        let bounds: Vec<_> = (0..count).map(bound).chain([bound(count).max(high)]).collect();
+        self.classes(&bounds, Tie::Inner)[1..=count].to_vec()
+    }
+
     /// The classes between increasing `bounds`, with the two that reach infinity.
     pub fn classes(&self, bounds: &[f64], tie: Tie) -> Vec<Class> {
         let mut classes = Vec::with_capacity(bounds.len() + 1);

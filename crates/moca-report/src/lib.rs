@@ -3,7 +3,9 @@
 //! A [`Format`] is parsed from directives between braces, and renders a [`Report`] as text.
 
 mod classes;
+mod drawing;
 mod format;
+mod html;
 mod initial;
 mod language;
 mod listing;
@@ -13,6 +15,7 @@ mod sequences;
 mod tables;
 mod xml;
 
+pub use drawing::dot;
 pub use format::{Format, STARTUP_FILE};
 pub use language::{SyntaxError, tokens};
 pub use report::{Rendered, Report};

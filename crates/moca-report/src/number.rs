@@ -50,6 +50,14 @@ pub fn shortest(value: f64) -> String {
     if ordinary { (value + 0.0).to_string() } else { format!("{value:e}") }
 }
 
+/// `value` down to the second significant digit of `error`, which is positive, or down to its units.
+pub fn to_the_digits_of(value: f64, error: f64) -> String {
+    let magnitude = |real: f64| split(real, 2).1;
+    let last = (magnitude(error) - 1).min(if error < 1e6 { 0 } else { i32::MAX });
+    let digits = (split(value, MOST_DIGITS).1 - last + 1).clamp(2, 15) as usize;
+    general(value, digits, value != 0.0).replace(".e", "e").trim_end_matches('.').to_owned()
+}
+
 /// A positive bound with two significant digits, which is still a bound.
 pub fn rounded_up(bound: f64) -> String {
     let unit = 10f64.powf(bound.log10().floor() - 1.0);
@@ -77,6 +85,14 @@ mod tests {
             assert_eq!(general(value, digits, false), plain);
             assert_eq!(general(value, digits, true), with_point);
         }
+    }
+
+    #[test]
+    fn a_mean_keeps_the_digits_that_its_interval_supports() {
+        assert_eq!(to_the_digits_of(0.999_961_23, 0.000_012), "0.999961");
+        assert_eq!(to_the_digits_of(0.5, 0.012), "0.500");
+        assert_eq!(to_the_digits_of(4682.15, 171.0), "4682");
+        assert_eq!(to_the_digits_of(171.3, 171.3), "171");
     }
 
     #[test]

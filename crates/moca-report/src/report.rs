@@ -50,7 +50,8 @@ impl<'a> Report<'a> {
     pub(crate) fn interval(&self, estimator: &Estimator, is_probability: bool) -> Option<String> {
         let mean = estimator.mean()?;
         if !is_probability || (mean != 0.0 && mean != 1.0) {
-            return estimator.ci90().map(|half| format!("± {}", number::general(half, 2, false)));
+            let half = estimator.ci90()?;
+            return Some(format!("± {}", number::to_the_digits_of(half, half)));
         }
         let gap = number::rounded_up(unseen_probability(estimator.samples()));
         Some(self.text(match mean == 0.0 {
@@ -87,8 +88,8 @@ pub(crate) fn cut_short(histogram: &Histogram) -> Option<Message> {
     let total = kept.saturating_add(histogram.dropped);
     (histogram.dropped > 0).then(|| {
         say!(
-            "cut short: only the first {kept} of {total} values were kept (see `set max-histo`)",
-            "tronqué : seules les {kept} premières valeurs sur {total} sont gardées (voir `set max-histo`)"
+            "cut short: only the first {kept} of {total} values were kept",
+            "tronqué : seules les {kept} premières valeurs sur {total} sont gardées"
         )
     })
 }

@@ -9,7 +9,7 @@ use super::{
     Axis, Cross, Curves, Directive, Layout, List, Selector, Subject, Template, Titled, Treatment,
 };
 use crate::classes::Tie;
-use moca_net::{Instant, Statistic, Times, limits, say};
+use moca_net::{Instant, Message, Statistic, Times, limits, say};
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{consumed, opt, peek, value};
@@ -197,6 +197,10 @@ fn bounds(input: &str) -> Parsed<'_, Treatment> {
     let real = expect(real, || say!("a bound", "une borne"));
     let (rest, (written, numbers)) =
         consumed(separated_list1(symbol(','), real)).parse(skip(rest))?;
+    let is_decimals = |number: &&&str| matches!(number.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    if let Some(decimals) = numbers.iter().skip(1).find(is_decimals) {
+        return Err(wrong(decimals, Message::decimal_comma()));
+    }
     let bounds: Vec<f64> = numbers.iter().map(|it| it.parse().unwrap_or(f64::NAN)).collect();
     if !bounds.is_sorted_by(|a, b| a < b) || !bounds.iter().all(|bound| bound.is_finite()) {
         let why = say!(
@@ -245,7 +249,7 @@ fn cross(input: &str) -> Parsed<'_, Cross> {
         let find = |name| missing.iter().position(|(keyword, _)| *keyword == name);
         let (after, rank) = expect(word.map_opt(find), || {
             let names: Vec<_> = missing.iter().map(|(name, _)| format!("`{name}`")).collect();
-            moca_net::Message::new(names.join(" or "), names.join(" ou "))
+            Message::new(names.join(" or "), names.join(" ou "))
         })(rest)?;
         *axis = missing.remove(rank).1;
         let label = |input| titled(input, fields);

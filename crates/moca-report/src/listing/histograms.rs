@@ -30,7 +30,10 @@ impl<'a> Listing<'a> {
             if let Some(cut) = cut_short(selected.histogram) {
                 let name = selected.name;
                 let subject = say!("histogram of `{name}`", "histogramme de `{name}`");
-                self.warn(Diagnostic::warning(subject.detailed(&cut)));
+                self.warn(Diagnostic::warning(subject.detailed(&cut)).note(say!(
+                    "to keep them all, write `set max-histo -1;` before the simulation",
+                    "pour les garder toutes, écrivez `set max-histo -1;` avant la simulation"
+                )));
             }
             match (curves.layout, treatment) {
                 (Layout::Bars, _) => self.histogram_bars(selected, treatment)?,
@@ -175,12 +178,19 @@ impl<'a> Listing<'a> {
             self.report.text(size_in_words(selected.histogram))
         ))?;
         let Some(sample) = Sample::of(selected.histogram) else { return Ok(()) };
-        let classes = treatment.classes(&sample);
+        let (classes, are_whole) = match *treatment {
+            Treatment::EqualWidth(count) => (sample.round_classes(count), sample.is_whole()),
+            _ => (treatment.classes(&sample), false),
+        };
         let tallest = classes.iter().map(|class| class.count).max().unwrap_or(1) as f64;
         let rows = classes.iter().filter(|class| class.is_worth_drawing()).map(|class| {
-            let [start, end] = [class.start, class.end].map(|it| self.report.real(it.value));
+            let inset = if are_whole { 0.5 } else { 0.0 };
+            let [start, end] = [class.start.value + inset, class.end.value - inset]
+                .map(|it| general(it, 12, false));
+            let range =
+                if start == end { format!("{start}\t\t") } else { format!("{start}\t..\t{end}") };
             let share = sample.percentage(class);
-            format!(" \t{start}\t..\t{end}\t{share:5.1} %\t{}\n", bar(class.count as f64 / tallest))
+            format!(" \t{range}\t{share:5.1} %\t{}\n", bar(class.count as f64 / tallest))
         });
         self.aligned(&rows.collect::<String>())
     }

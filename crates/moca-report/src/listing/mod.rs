@@ -8,7 +8,7 @@ mod histograms;
 mod lists;
 
 use crate::language::{Directive, Selector, Template};
-use crate::{Rendered, Report, tables, xml};
+use crate::{Rendered, Report, html, tables, xml};
 use moca_net::{Diagnostic, Message, limits, say};
 use moca_stats::ObserverResults;
 use std::collections::HashSet;
@@ -56,7 +56,7 @@ impl Listing<'_> {
                 }
                 Directive::Csv => self.text += &tables::csv(self.report),
                 Directive::Json => self.text += &tables::json(self.report),
-                Directive::Html => return Err(Message::verbatim("`Html` is not available").into()),
+                Directive::Html => self.text += &limits::on_deep_stack(|| html::page(self.report)),
             }
         }
         Ok(())
@@ -113,7 +113,7 @@ impl Listing<'_> {
     fn net(&mut self, as_xml: bool) -> Written {
         self.warn_if_net_has_changed();
         let net = self.report.net;
-        let text = format!("{net:#?}");
+        let text = moca_syntax::print_net(net);
         if !as_xml {
             return self.line(&text);
         }

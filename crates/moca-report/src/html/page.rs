@@ -1,0 +1,129 @@
+//! The building blocks of the page. Every text that enters it is escaped here.
+
+use crate::Report;
+use crate::xml::escape;
+use moca_net::{Message, say};
+
+/// A longer table shows this many rows, and folds the others away.
+pub const OPEN_ROWS: usize = 40;
+
+/// The body of a page being written.
+pub struct Page<'a> {
+    pub report: &'a Report<'a>,
+    pub html: String,
+    /// The anchor and the heading of each section.
+    sections: Vec<(&'static str, String)>,
+}
+
+/// A column of a table.
+pub enum Column {
+    Words(Message),
+    Figures(Message),
+}
+
+/// A cell of a table.
+pub enum Cell {
+    Text(String),
+    /// A bar that fills this share of the cell.
+    Bar(f64),
+}
+
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Cell {
+        Cell::Text(text.into())
+    }
+}
+
+impl<'a> Page<'a> {
+    pub fn new(report: &'a Report<'a>) -> Self {
+        Page { report, html: String::new(), sections: Vec::new() }
+    }
+
+    fn escaped(&self, message: &Message) -> String {
+        escape(message.text(self.report.language))
+    }
+
+    pub fn section(&mut self, anchor: &'static str, heading: Message) {
+        let (number, heading) = (self.sections.len() + 1, self.escaped(&heading));
+        self.html += &format!("<h2 id=\"{anchor}\"><span>{number}</span>{heading}</h2>\n");
+        self.sections.push((anchor, heading));
+    }
+
+    /// Links to the sections written so far.
+    pub fn contents(&self) -> String {
+        let link = |(anchor, heading): &(_, String)| format!("<a href=\"#{anchor}\">{heading}</a>");
+        format!("<nav>{}</nav>\n", self.sections.iter().map(link).collect::<String>())
+    }
+
+    pub fn subheading(&mut self, name: &str) {
+        self.html += &format!("<h3>{}</h3>\n", escape(name));
+    }
+
+    pub fn note(&mut self, text: Message) {
+        self.html += &format!("<p class=\"note\">{}</p>\n", self.escaped(&text));
+    }
+
+    /// Names with their values, side by side.
+    pub fn facts(&mut self, facts: impl Iterator<Item = (Message, String)>) {
+        let fact = |(name, value): (_, String)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>\n", self.escaped(&name), escape(&value))
+        };
+        self.html += &format!("<dl>\n{}</dl>\n", facts.map(fact).collect::<String>());
+    }
+
+    /// Plots in SVG, each with its caption.
+    pub fn figures(&mut self, figures: &[(Message, String)]) {
+        let figure = |(caption, svg): &(_, String)| {
+            format!("<figure><figcaption>{}</figcaption>\n{svg}</figure>\n", self.escaped(caption))
+        };
+        let figures: Vec<_> = figures.iter().map(figure).collect();
+        for pair in figures.chunks(2) {
+            self.html += &format!("<div class=\"plots\">\n{}</div>\n", pair.concat());
+        }
+    }
+
+    pub fn table(&mut self, columns: &[Column], rows: impl Iterator<Item = Vec<Cell>>) {
+        let class = |column: &Column| match column {
+            Column::Words(_) => " class=\"words\"",
+            Column::Figures(_) => "",
+        };
+        self.html += "<table>\n<thead><tr>";
+        for column @ (Column::Words(heading) | Column::Figures(heading)) in columns {
+            self.html += &format!("<th{}>{}</th>", class(column), self.escaped(heading));
+        }
+        self.html += "</tr></thead>\n<tbody>\n";
+        for row in rows {
+            self.html += "<tr>";
+            for (cell, column) in row.iter().zip(columns) {
+                self.html += &match cell {
+                    Cell::Text(text) => format!("<td{}>{}</td>", class(column), escape(text)),
+                    Cell::Bar(share) => {
+                        let percent = if share.is_finite() { 100.0 * share } else { 0.0 };
+                        format!("<td class=\"bar\"><div style=\"width:{percent:.1}%\"></div></td>")
+                    }
+                };
+            }
+            self.html += "</tr>\n";
+        }
+        self.html += "</tbody>\n</table>\n";
+    }
+
+    /// A table whose rows past [`OPEN_ROWS`] are shown, and printed, only on demand.
+    pub fn folded_table(
+        &mut self,
+        columns: &[Column],
+        mut rows: impl ExactSizeIterator<Item = Vec<Cell>>,
+    ) {
+        self.table(columns, rows.by_ref().take(OPEN_ROWS));
+        let count = rows.len();
+        if count > 0 {
+            let summary = say!(
+                "Further rows, shown on demand in the HTML file: {count}",
+                "Autres lignes, affichées à la demande dans le fichier HTML : {count}"
+            );
+            self.html += &format!("<details><summary>{}</summary>\n", self.escaped(&summary));
+            self.table(columns, rows);
+            self.html += "</details>\n";
+        }
+    }
+}
