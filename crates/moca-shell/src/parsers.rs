@@ -12,7 +12,8 @@ pub struct Parser {
     pub names: &'static [&'static str],
     /// Whether it takes `-name`, `-duration`, `-times`, `-types` and `-hst`.
     pub(crate) takes_import_options: bool,
-    /// What `display parser` says of it.
+    /// Its other options, and what it reads, for `display parser`.
+    pub(crate) own_options: &'static str,
     pub(crate) summary: fn() -> Message,
     pub(crate) recognises: fn(&str) -> bool,
     pub(crate) read: fn(&Request) -> Result<Loaded, Failure>,
@@ -38,11 +39,14 @@ impl Request<'_> {
     }
 }
 
+const TREE_OPTIONS: &str = "-all  -default-law 'constant 0.01'";
+
 /// Every parser, in the order in which they try to recognise a file: the least demanding come last.
 pub static PARSERS: &[Parser] = &[
     Parser {
         names: &["Moca", "Moca12"],
         takes_import_options: false,
+        own_options: "",
         summary: || {
             say!(
                 "Nets of Moca-RP 12 and 13. No option.",
@@ -53,26 +57,42 @@ pub static PARSERS: &[Parser] = &[
         read: read_moca12,
     },
     Parser {
-        names: &["OpenPSA"],
+        names: &["Figaro", "Figaro0"],
         takes_import_options: true,
+        own_options: "-target 'EXPR'  -observe 'NAME=EXPR'  -groups 'a,b'  -dirac keep|restart  \
+                      -mcp FILE  -define NAME=VALUE",
         summary: || {
             say!(
-                "Fault trees in Open-PSA XML. Same options as Aralia.",
-                "Arbres de défaillance en XML Open-PSA. Mêmes options qu'Aralia."
+                "Figaro models of order 0, and knowledge bases with their systems.",
+                "Modèles Figaro d'ordre 0, et bases de connaissances avec leurs systèmes."
             )
         },
+        recognises: moca_figaro::recognises,
+        read: |request| request.import(moca_figaro::translate),
+    },
+    Parser {
+        names: &["AltaRica"],
+        takes_import_options: true,
+        own_options: "-target 'EXPR'  -observe 'NAME=EXPR'  -root NAME",
+        summary: || {
+            say!("AltaRica Data-Flow and AltaRica 3.0.", "AltaRica Data-Flow et AltaRica 3.0.")
+        },
+        recognises: moca_altarica::recognises,
+        read: |request| request.import(moca_altarica::translate),
+    },
+    Parser {
+        names: &["OpenPSA"],
+        takes_import_options: true,
+        own_options: TREE_OPTIONS,
+        summary: || say!("Fault trees in Open-PSA XML.", "Arbres de défaillance en XML Open-PSA."),
         recognises: open_psa::recognises,
         read: |request| request.import(open_psa::translate),
     },
     Parser {
         names: &["Aralia"],
         takes_import_options: true,
-        summary: || {
-            say!(
-                "Fault trees in Aralia text.\n-all  -default-law 'constant 0.01'",
-                "Arbres de défaillance au format Aralia.\n-all  -default-law 'constant 0.01'"
-            )
-        },
+        own_options: TREE_OPTIONS,
+        summary: || say!("Fault trees in Aralia text.", "Arbres de défaillance au format Aralia."),
         recognises: aralia::recognises,
         read: |request| request.import(aralia::translate),
     },

@@ -109,7 +109,10 @@ impl Session {
             text += &format!("\n{}\n", parser.names.join(", "));
             let shared = "-name N  -duration T  -times 'at 1, 2'  -types '2, 5'  -hst";
             let summary = self.words(&(parser.summary)());
-            let lines = summary.lines().chain(parser.takes_import_options.then_some(shared));
+            let lines = summary
+                .lines()
+                .chain(parser.takes_import_options.then_some(shared))
+                .chain(parser.own_options.lines());
             text.extend(lines.flat_map(|line| ["  ", line, "\n"]));
         }
         text
