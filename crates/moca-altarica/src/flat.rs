@@ -72,7 +72,6 @@ impl<'a> Flat<'a> {
         flat.add_variables()?;
         flat.add_parameters()?;
         flat.set_first_values()?;
-        flat.check_aliases()?;
         Ok(flat)
     }
 
@@ -206,16 +205,6 @@ impl<'a> Flat<'a> {
             };
             let is_flow = variable.class == Some(Class::Flow);
             self.net[id].role = if is_flow { Role::Flow(first) } else { Role::State(first) };
-        }
-        Ok(())
-    }
-
-    fn check_aliases(&self) -> Result<(), Diagnostic> {
-        for member in self.hierarchy.objects.iter().flat_map(|object| object.members.iter()) {
-            if let (alias, Entity::Alias(scope, target)) = member {
-                let alias = Name { text: (*alias).into(), span: target[0].span.clone() };
-                self.hierarchy.resolve(*scope, &[alias])?;
-            }
         }
         Ok(())
     }

@@ -18,6 +18,8 @@ pub(crate) struct Hierarchy<'a> {
     pub variables: Vec<Variable<'a>>,
     pub parameters: Vec<Parameter<'a>>,
     pub events: Vec<Event<'a>>,
+    /// The names that `embeds` gives, each with its object.
+    pub aliases: Vec<(ObjectId, &'a Name)>,
     /// Each with the object whose names it uses.
     pub clauses: Vec<(ObjectId, &'a Clause)>,
 }

@@ -26,7 +26,11 @@ pub(crate) fn instantiate<'a>(
     unfolding.add_members(global, &model.constants)?;
     let object = unfolding.add_object(String::new(), GLOBAL, false);
     unfolding.include(object, root, &root.name)?;
-    Ok(unfolding.hierarchy)
+    let hierarchy = unfolding.hierarchy;
+    for &(object, alias) in &hierarchy.aliases {
+        hierarchy.resolve(object, std::slice::from_ref(alias))?;
+    }
+    Ok(hierarchy)
 }
 
 struct Unfolding<'a, 'b> {
@@ -104,6 +108,7 @@ impl<'a> Unfolding<'a, '_> {
                 Member::Embeds { target, alias } => {
                     self.path(object, alias)?;
                     self.add_entity(object, alias, Entity::Alias(object, target))?;
+                    self.hierarchy.aliases.push((object, alias));
                 }
                 Member::Clause(clause) => self.hierarchy.clauses.push((object, clause)),
                 Member::Extends { .. } | Member::Settings(_) => {}

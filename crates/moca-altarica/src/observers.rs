@@ -6,8 +6,8 @@ use crate::hierarchy::{ROOT, Scoped};
 use crate::kind::{Kind, Typed};
 use crate::read;
 use moca_net::{
-    Comparison, Diagnostic, Effect, Expr, Observer, Role, Site, Source, Span, Statistic,
-    Statistics, Transition, Type, say,
+    Comparison, Diagnostic, Effect, Expr, HistoryOperator, LawKind, Observer, Role, Site, Source,
+    Span, Statistic, Statistics, Transition, Type, say,
 };
 
 pub(crate) fn add_declared(flat: &mut Flat<'_>) -> Result<(), Diagnostic> {
@@ -28,21 +28,31 @@ pub(crate) fn add_declared(flat: &mut Flat<'_>) -> Result<(), Diagnostic> {
 pub(crate) fn add_target(flat: &mut Flat<'_>, text: &str) -> Result<(), Diagnostic> {
     let term = read::lone_term(&Source::new("-target", text))?;
     let holds = flat.condition(ROOT, &term)?;
-    let has_held =
-        flat.add_variable("target:reached", Type::Bool, Role::State(false.into()), &term.span);
-    let latch = flat.net.add_transition(Transition {
-        guards: vec![!Expr::from(has_held), holds.clone()],
-        effect: Effect::Parallel(vec![(has_held, true.into())]),
-        // Last of its instant, it does not see a state that lasts no time.
-        priority: Some(i64::from(i32::MIN).into()),
-        ..Transition::new("target:reached")
-    });
-    flat.origins.insert(Site::Transition(latch), term.span.clone());
+    let has_held = has_held(flat, holds.clone(), &term.span);
     let probability = Some(Statistics::from_iter([Statistic::Probability]));
-    for (name, expr) in [("Unavailability", holds), ("Unreliability", has_held.into())] {
+    for (name, expr) in [("Unavailability", holds), ("Unreliability", has_held)] {
         observe(flat, name.into(), Typed { expr, kind: Kind::Bool }, probability, &term.span)?;
     }
     Ok(())
+}
+
+/// Whether `target` has been true in a state that lasted.
+fn has_held(flat: &mut Flat<'_>, target: Expr, span: &Span) -> Expr {
+    let every_state_lasts =
+        flat.net.transitions.iter().all(|it| it.delay.kind == LawKind::Exponential);
+    if every_state_lasts {
+        return Expr::History(HistoryOperator::Once, Box::new(target));
+    }
+    let reached = flat.add_variable("target:reached", Type::Bool, Role::State(false.into()), span);
+    let latch = flat.net.add_transition(Transition {
+        guards: vec![!Expr::from(reached), target],
+        effect: Effect::Parallel(vec![(reached, true.into())]),
+        // Last of its instant, it sees only the state that the others leave.
+        priority: Some(i64::from(i32::MIN).into()),
+        ..Transition::new("target:reached")
+    });
+    flat.origins.insert(Site::Transition(latch), span.clone());
+    reached.into()
 }
 
 /// `-observe 'NAME=EXPR'`

@@ -28,9 +28,17 @@ fn refusal(text: &str, options: &str) -> String {
     errors.iter().map(Diagnostic::to_string).collect()
 }
 
+/// Also checks that the net, once printed and loaded again, gives the same histories.
 #[track_caller]
 fn simulate(text: &str, options: &str) -> Results {
-    moca_engine::simulate(&net(text, options), STORIES, 1.0).unwrap()
+    let net = net(text, options);
+    let printed = Source::new("printed", moca_syntax::print_net(&net));
+    let reloaded = moca_syntax::moca12::translate(&[printed], &[]).unwrap().remove(0).net;
+    assert_eq!(
+        moca_engine::simulate(&reloaded, 50, 1.0).unwrap(),
+        moca_engine::simulate(&net, 50, 1.0).unwrap()
+    );
+    moca_engine::simulate(&net, STORIES, 1.0).unwrap()
 }
 
 /// Compares the probability of `observer`, at each of its times, with the exact one.
