@@ -65,6 +65,8 @@ pub(crate) enum Shown<'a> {
     Options,
     Parsers,
     Net(Which<Name<'a>>),
+    /// A net, for Graphviz.
+    Graph(Name<'a>),
     Format(Which<Name<'a>>),
     Timer(Name<'a>, Option<String>),
     Banks(Name<'a>),

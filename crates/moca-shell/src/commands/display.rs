@@ -20,6 +20,7 @@ impl Session {
                 format!("display net ;\n{}", listing(self.studies.names().map(print_name)))
             }
             Shown::Net(Which::One(name)) => print_net(self.net(&name)?),
+            Shown::Graph(name) => moca_report::dot(self.net(&name)?),
             Shown::Format(Which::All) => listing(self.format_names().map(print_name)),
             Shown::Format(Which::One(name)) => {
                 format!("set format {} {} ;", print_name(&name), self.format_named(&name)?)

@@ -190,7 +190,10 @@ fn shown(input: &str) -> Parsed<'_, Shown<'_>> {
     let listed = || opt(all_or(name)).map(|which| which.unwrap_or(Which::All));
     match one_of(DISPLAYED, input)? {
         (rest, "format") => listed().map(Shown::Format).parse(rest),
-        (rest, "net") => listed().map(Shown::Net).parse(rest),
+        (rest, "net") => {
+            let graph = terminated(name, keyword("dot")).map(Shown::Graph);
+            alt((graph, listed().map(Shown::Net))).parse(rest)
+        }
         (rest, "options") => Ok((rest, Shown::Options)),
         (rest, "parser") => Ok((rest, Shown::Parsers)),
         (rest, "result") => banks(rest),
