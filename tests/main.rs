@@ -1,9 +1,12 @@
 //! End-to-end tests of the `moca` binary: one module for each topic.
 
 mod check;
+mod cluster;
 mod command_line;
+mod debugger;
 mod directives;
 mod harness;
 mod layouts;
 mod report;
+mod sequences;
 mod session;

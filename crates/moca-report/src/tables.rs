@@ -80,7 +80,7 @@ fn sequence_rows<'a>(report: &'a Report) -> impl Iterator<Item = SequenceRow<'a>
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-fn spreadsheet_text(name: &str) -> Cow<'_, str> {
+pub fn spreadsheet_text(name: &str) -> Cow<'_, str> {
     match name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']) {
         true => format!("'{name}").into(),
         false => name.into(),

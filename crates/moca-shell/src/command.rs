@@ -45,6 +45,7 @@ pub(crate) enum Command<'a> {
     ClearFormat(Which<Name<'a>>),
     ClearTimer(Which<Name<'a>>),
     Simulate(Access<'a>, Box<Simulation<'a>>),
+    Debug(Name<'a>, Replay),
     SaveBank(Access<'a>, PathBuf),
     LoadBank {
         net: Name<'a>,
@@ -187,4 +188,49 @@ pub(crate) struct Following<'a> {
 pub(crate) struct Progress {
     pub steps: u64,
     pub text: String,
+}
+
+/// The parameters of `debug`: which history to play. What they leave out comes from the session, or is 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Replay {
+    /// `seed`
+    pub seed: Option<f64>,
+    /// `story`: the number of the history within its seed.
+    pub story: Option<u64>,
+    /// `try`: the number of the parameter set, in a double-trigger run.
+    pub set: Option<u64>,
+    /// `try-seed`: the seed that draws that set.
+    pub set_seed: Option<f64>,
+    /// `max-loop`
+    pub max_loop: Option<u64>,
+}
+
+/// A command of the sub-shell that `debug` opens.
+#[derive(Clone, Debug)]
+pub(crate) enum DebugCommand<'a> {
+    Step(u64),
+    /// To the end, or until a time or a condition.
+    Run(Option<&'a str>),
+    Back(u64),
+    Fire {
+        transition: Name<'a>,
+        time: Option<f64>,
+        outcome: Option<Name<'a>>,
+    },
+    Why(Name<'a>),
+    Print(&'a str),
+    /// A list, kept to the names that hold a text.
+    View(View, Name<'a>, Destination),
+    Trace(Destination),
+    /// `debug`, `display`, `exit`, `help`, or a lone `;`.
+    General(Command<'a>),
+}
+
+/// A list that the debugger shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    Schedule,
+    Marking,
+    Variables,
+    Observers,
 }

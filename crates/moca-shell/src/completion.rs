@@ -1,7 +1,8 @@
 //! What may come next in a command that is being typed.
 
 use crate::grammar::{
-    BANK_VERBS, CLEARED, COMMANDS, DISPLAYED, EDITS, PARAMETERS, SETTINGS, STATE_EDITS,
+    BANK_VERBS, CLEARED, COMMANDS, DEBUG_COMMANDS, DISPLAYED, EDITS, PARAMETERS, REPLAY_PARAMETERS,
+    SETTINGS, STATE_EDITS,
 };
 use crate::session::Mode;
 use crate::{PARSERS, Session, help};
@@ -16,6 +17,8 @@ pub struct Vocabulary {
     timers: Vec<String>,
     /// The constants and variables of the net being changed, if one is.
     values: Option<Vec<String>>,
+    /// The transitions of the net in the debugger, then its variables and observers.
+    debugged: Option<[Vec<String>; 2]>,
 }
 
 /// How the end of a text may go on.
@@ -39,6 +42,10 @@ impl Session {
             Mode::Editing(editor) => self.net(&editor.net).ok(),
             _ => None,
         };
+        let debugged = match &self.mode {
+            Mode::Debugging(debugger) => Some(&debugger.net),
+            _ => None,
+        };
         let nets = self.studies.iter();
         Vocabulary {
             nets: nets
@@ -46,6 +53,11 @@ impl Session {
                 .collect(),
             formats: spelt(self.format_names()),
             timers: spelt(self.timers.names()),
+            debugged: debugged.map(|net| {
+                let variables = net.variables.iter().map(|it| it.name.as_str());
+                let values = variables.chain(net.observers.iter().map(|it| it.name.as_str()));
+                [spelt(net.transitions.iter().map(|it| it.name.as_str())), spelt(values)]
+            }),
             values: edited.map(|net| {
                 let constants = net.constants.iter().map(|it| it.name.as_str());
                 spelt(constants.chain(net.variables.iter().map(|it| it.name.as_str())))
@@ -88,6 +100,14 @@ impl Vocabulary {
             let found = self.nets.iter().find(|(name, _)| name == net);
             found.map_or(Vec::new(), |(_, banks)| all(banks).collect())
         };
+        match (&self.debugged, words) {
+            (Some(_), []) => return DEBUG_COMMANDS.into(),
+            (Some(_), ["run"]) => return vec!["until"],
+            (Some(_), ["fire", _, ..]) => return vec!["at", "outcome"],
+            (Some([transitions, _]), ["fire" | "why"]) => return all(transitions).collect(),
+            (Some([_, values]), ["print" | "run", ..]) => return all(values).collect(),
+            _ => {}
+        }
         match (&self.values, words) {
             (_, ["help", ..]) => help::topics().collect(),
             (Some(_), []) => EDITS.into(),
@@ -105,7 +125,8 @@ impl Vocabulary {
                 ["set", "simul"] => vec!["locker", "timer"],
                 ["load"] | ["##", "parser"] => PARSERS.iter().map(|it| it.names[0]).collect(),
                 ["display" | "clear", "net"] => nets().chain(["all"]).collect(),
-                ["simul"] | ["result", _] | [_, "net" | "result"] => nets().collect(),
+                ["debug", _, ..] => REPLAY_PARAMETERS.into(),
+                ["simul" | "debug"] | ["result", _] | [_, "net" | "result"] => nets().collect(),
                 ["timer"] | [_, "timer"] => all(&self.timers).collect(),
                 ["timer", _] => vec!["start", "stop"],
                 [_, "format"] | ["simul", .., "trace"] => all(&self.formats).collect(),

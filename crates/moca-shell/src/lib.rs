@@ -7,6 +7,7 @@ mod command;
 mod commands;
 mod completion;
 mod console;
+mod debugger;
 mod failure;
 mod files;
 mod grammar;
@@ -20,7 +21,7 @@ mod session;
 mod study;
 mod timer;
 
-pub use command::{Access, Destination, FormatChoice};
+pub use command::{Access, Destination, FormatChoice, Replay};
 pub use commands::Reading;
 pub use completion::{Completion, Vocabulary};
 pub use console::{Console, Tone};

@@ -1,6 +1,7 @@
 //! The state of a session, and how it takes in commands and speaks.
 
 use crate::commands::Editor;
+use crate::debugger::Debugger;
 use crate::script::{Block, Statement};
 use crate::study::{Shelf, Study};
 use crate::timer::{self, Timer};
@@ -29,6 +30,10 @@ pub(crate) enum Mode {
     Editing(Editor),
     /// After a `set net` of a script has failed: its `exit;` must not end the session.
     SkippingEdits,
+    /// After `debug`.
+    Debugging(Box<Debugger>),
+    /// After a `debug` of a script has failed, likewise.
+    SkippingSteps,
     Ended,
 }
 
@@ -116,7 +121,7 @@ impl Session {
         match std::mem::replace(&mut self.mode, Mode::Main) {
             Mode::Main | Mode::Ended => self.mode = Mode::Ended,
             Mode::Editing(editor) => self.close_editor(editor),
-            Mode::SkippingEdits => {}
+            Mode::SkippingEdits | Mode::Debugging(_) | Mode::SkippingSteps => {}
         }
     }
 
@@ -139,6 +144,7 @@ impl Session {
     pub fn prompt(&self) -> String {
         match &self.mode {
             Mode::Editing(editor) => format!("Modif[{}] > ", editor.net),
+            Mode::Debugging(debugger) => format!("Debug[{}] > ", debugger.net.name),
             _ => timer::fill(&self.options.prompt, timer::clock),
         }
     }
@@ -247,6 +253,16 @@ impl Session {
         let text = format!("{}\n", message.text(self.options.language).trim_end_matches('\n'));
         self.copy_to_trace(&text);
         self.console.tell(tone, &text);
+    }
+
+    /// Shows how far a run that the session does not do itself has come.
+    pub fn show_progress(&mut self, done: u64, total: u64) {
+        self.console.show_progress(done, total, self.options.language);
+    }
+
+    /// Takes away what [`Session::show_progress`] has shown.
+    pub fn hide_progress(&mut self) {
+        self.console.hide_progress();
     }
 
     pub(crate) fn copy_to_trace(&mut self, text: &str) {

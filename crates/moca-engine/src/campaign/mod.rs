@@ -154,6 +154,15 @@ impl Campaign<'_> {
         Ok(Outcome { stories, stop, warning })
     }
 
+    /// Finds what would keep the plan from starting in a new bank, and runs nothing.
+    pub fn check(&self) -> Result<(), Diagnostic> {
+        let Campaign { net, origins, build, plan, .. } = *self;
+        let blank = Bank::new(Bank::DEFAULT_NAME, net);
+        Agenda::new(plan, &blank)?;
+        self.sequence_finder(&blank)?;
+        Model::compile(net, build).map(drop).map_err(|problem| origins.locate(net, &problem))
+    }
+
     /// A copy of the bank to work on, if it may go on.
     fn starting_point(&self, bank: &Bank, blank: &Bank) -> Result<Bank, Diagnostic> {
         if bank.is_empty() {
@@ -246,9 +255,7 @@ impl Campaign<'_> {
         let (streams, stories) = (ParameterSet::streams(set, seed), first..first + piece.stories());
         Some(model.and_then(|model| {
             let done = model.run_on(threads, streams, stories, finder, &plan.settings, control);
-            done.map_err(|fault| {
-                replay::explain(fault, piece.set.zip(set), (net, origins), &plan.settings)
-            })
+            done.map_err(|fault| replay::explain(fault, piece.set.zip(set), (net, origins), plan))
         }))
     }
 

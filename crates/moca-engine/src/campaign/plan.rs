@@ -2,6 +2,7 @@
 
 use super::spelt;
 use crate::Settings;
+use moca_net::Message;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -31,6 +32,8 @@ pub struct Plan {
     pub delay: Option<Duration>,
     /// A file whose presence stops the run.
     pub lock_file: Option<PathBuf>,
+    /// What the message of a fault says just before its `debug` command, such as where to type it.
+    pub before_replay: Option<Message>,
 }
 
 /// A number of histories or of parameter sets.

@@ -1,5 +1,6 @@
 //! How to name one history of any run, so that it can be played again.
 
+use super::Plan;
 use crate::{Fault, Settings, Streams, draw_parameters, random};
 use moca_net::{Diagnostic, Net, Origins, Problem, say};
 
@@ -33,8 +34,9 @@ pub(super) fn explain(
     mut fault: Fault,
     set: Option<(u64, ParameterSet)>,
     (net, origins): (&Net, &Origins),
-    settings: &Settings,
+    plan: &Plan,
 ) -> Diagnostic {
+    let settings = &plan.settings;
     let (seed, story) = (fault.streams.seed, fault.story);
     let mut command = format!("debug {} seed {seed} story {story}", super::spelt(&net.name));
     if let Some((rank, ParameterSet { seed, number })) = set {
@@ -45,5 +47,6 @@ pub(super) fn explain(
         command += &format!(" max-loop {}", settings.max_loop);
     }
     let replay = say!("replay it with: {command};", "pour la rejouer : {command};");
-    fault.diagnostic(net, origins).note(replay)
+    let notes = plan.before_replay.iter().cloned().chain([replay]);
+    notes.fold(fault.diagnostic(net, origins), Diagnostic::note)
 }

@@ -86,7 +86,7 @@ impl Session {
     }
 
     /// Sends `text`, and ends its line unless it does.
-    pub(super) fn send(&mut self, mut text: String, to: &Destination) -> Done {
+    pub(crate) fn send(&mut self, mut text: String, to: &Destination) -> Done {
         if !text.ends_with('\n') {
             text.push('\n');
         }

@@ -84,7 +84,7 @@ impl Session {
     }
 
     pub(crate) fn run_block(&mut self, block: &Block) -> Done {
-        if matches!(self.mode, Mode::SkippingEdits) {
+        if matches!(self.mode, Mode::SkippingEdits | Mode::SkippingSteps) {
             self.mode = Mode::Main;
         }
         if !matches!(self.mode, Mode::Main) {

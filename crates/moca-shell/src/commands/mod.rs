@@ -27,17 +27,24 @@ pub(crate) type Done = Result<(), Failure>;
 impl Session {
     /// Runs `statement` as the current mode reads it. The outer error is one of syntax.
     pub(crate) fn parse_and_run(&mut self, statement: &Span) -> Result<Done, Diagnostic> {
-        let skipped = matches!(self.mode, Mode::SkippingEdits) && self.skips_edit(statement);
+        let skipped = match self.mode {
+            Mode::SkippingEdits => self.skips_edit(statement),
+            Mode::SkippingSteps => self.skips_step(statement),
+            _ => false,
+        };
         match self.mode {
             Mode::Editing(_) => {
                 Ok(self.run_in_editor(grammar::parse(statement, grammar::editor_command)?))
+            }
+            Mode::Debugging(_) => {
+                Ok(self.run_in_debugger(grammar::parse(statement, grammar::debug_command)?))
             }
             _ if skipped => Ok(Ok(())),
             _ => Ok(self.run(grammar::parse(statement, grammar::command)?)),
         }
     }
 
-    fn run(&mut self, command: Command) -> Done {
+    pub(crate) fn run(&mut self, command: Command) -> Done {
         match command {
             Command::Nothing => {}
             Command::Exit => self.exit(),
@@ -76,6 +83,7 @@ impl Session {
                 self.timers.remove(&name);
             }
             Command::Simulate(bank, simulation) => self.simul(&bank, *simulation)?,
+            Command::Debug(net, replay) => self.open_debugger(&net, &replay)?,
             Command::SaveBank(bank, path) => {
                 self.may_write(&path)?;
                 self.save_bank(&bank, &path)?;
@@ -89,7 +97,7 @@ impl Session {
         Ok(())
     }
 
-    fn may_send(&self, to: &Destination) -> Done {
+    pub(crate) fn may_send(&self, to: &Destination) -> Done {
         match to {
             Destination::Output => Ok(()),
             Destination::File(path) | Destination::EndOfFile(path) => Ok(self.may_write(path)?),

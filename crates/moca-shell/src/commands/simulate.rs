@@ -6,7 +6,7 @@ use crate::files::path_to_write;
 use crate::timer::{Timer, fill};
 use crate::{Failure, Session, Tone};
 use moca_engine::campaign::{Campaign, Count, Event, Plan};
-use moca_engine::{Build, Model, Settings};
+use moca_engine::{Build, Control, Model, Settings};
 use moca_net::{Diagnostic, Message, say};
 use moca_report::Format;
 use moca_stats::Bank;
@@ -33,7 +33,13 @@ impl Session {
         Ok(())
     }
 
-    fn build(&self) -> Build {
+    /// Reports what would keep `plan` from starting on the net `net`.
+    pub fn check_plan(&self, net: &str, plan: &Plan) -> Result<(), Diagnostic> {
+        let (study, build, control) = (self.study(net)?, &self.build(), &Control::default());
+        Campaign { net: &study.net, origins: &study.origins, build, plan, control }.check()
+    }
+
+    pub(crate) fn build(&self) -> Build {
         Build::default()
     }
 

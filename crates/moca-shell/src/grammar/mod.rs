@@ -1,10 +1,12 @@
 //! The grammar of commands.
 
+mod debugger;
 mod editor;
 mod settings;
 mod simulation;
 mod tokens;
 
+pub(crate) use debugger::{DEBUG_COMMANDS, REPLAY_PARAMETERS, debug_command};
 pub(crate) use editor::{EDITS, STATE_EDITS, editor_command};
 pub(crate) use settings::SETTINGS;
 pub(crate) use simulation::PARAMETERS;
@@ -29,7 +31,8 @@ use tokens::{
 
 /// The first word of each command.
 pub(crate) const COMMANDS: &[&str] = &[
-    "clear", "display", "exit", "help", "load", "result", "save", "set", "simul", "system", "timer",
+    "clear", "debug", "display", "exit", "help", "load", "result", "save", "set", "simul",
+    "system", "timer",
 ];
 /// What may follow `display`, `clear` and `result`.
 pub(crate) const DISPLAYED: &[&str] = &["format", "net", "options", "parser", "result", "timer"];
@@ -108,6 +111,7 @@ pub(crate) fn command(input: &str) -> Parsed<'_, Command<'_>> {
     let (rest, verb) = one_of(COMMANDS, input)?;
     match verb {
         "clear" => clear(rest),
+        "debug" => debugger::debug(rest),
         "display" => redirected(shown, rest),
         "exit" => Ok((rest, Command::Exit)),
         "help" => redirected(|input| many0(word).map(Shown::Help).parse(input), rest),

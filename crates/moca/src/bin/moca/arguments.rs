@@ -36,6 +36,10 @@ pub enum Task {
     Check(Model),
     /// Merge saved banks of a model and print the results
     Merge(Merge),
+    /// Load a model and play one of its histories step by step
+    Debug(Debug),
+    /// Run a model as a Slurm job array, merge the shards and print the results
+    Cluster(Cluster),
 }
 
 #[derive(Debug, Args)]
@@ -85,6 +89,9 @@ pub struct Simulation {
     /// Double-trigger run: draw N sets of the uncertain parameters, and run the histories with each
     #[arg(long, value_name = "N", value_parser = count)]
     pub tries: Option<u64>,
+    /// List the likeliest series of firings that lead to this observer's state; may repeat
+    #[arg(long, value_name = "STATE")]
+    pub sequences: Vec<String>,
 }
 
 #[derive(Debug, Args)]
@@ -128,6 +135,65 @@ pub struct Merge {
     pub save: Option<PathBuf>,
     #[command(flatten)]
     pub display: Display,
+}
+
+#[derive(Debug, Args)]
+pub struct Debug {
+    #[command(flatten)]
+    pub model: Model,
+    /// The seed of the random numbers [default: 12345681]
+    #[arg(long, value_name = "S", value_parser = positive)]
+    pub seed: Option<f64>,
+    /// The number of the history [default: 1]
+    #[arg(long, value_name = "K", value_parser = count)]
+    pub story: Option<u64>,
+}
+
+#[derive(Debug, Args)]
+pub struct Cluster {
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub simulation: Simulation,
+    /// The number of shards, each of which is one task of the array
+    #[arg(long, value_name = "M", value_parser = jobs)]
+    pub jobs: u64,
+    /// The folder of the run, which the nodes must see [default: named after the model and the settings]
+    #[arg(long, value_name = "D")]
+    pub dir: Option<PathBuf>,
+    /// Only fill the folder and print the batch script; submit nothing
+    #[arg(long, conflicts_with_all = ["bank", "output", "format"])]
+    pub script: bool,
+    /// Save the merged bank to this file
+    #[arg(long, value_name = "FILE")]
+    pub bank: Option<PathBuf>,
+    #[command(flatten)]
+    pub display: Display,
+    /// Options for sbatch, such as --time=2:00:00 --cpus-per-task=8
+    #[arg(last = true, value_name = "SBATCH OPTIONS", value_parser = sbatch_option)]
+    pub sbatch: Vec<String>,
+}
+
+fn jobs(text: &str) -> Result<u64, String> {
+    let most = limits::STRETCHES as u64;
+    count(text)
+        .ok()
+        .filter(|&it| it <= most)
+        .ok_or_else(|| format!("expected a whole number from 1 to {most}"))
+}
+
+fn sbatch_option(text: &str) -> Result<String, &'static str> {
+    let name = text.split('=').next().unwrap_or(text);
+    let is_ours = ["--array", "--chdir", "--wrap"].contains(&name)
+        || text.starts_with("-a")
+        || text.starts_with("-D");
+    match text {
+        _ if is_ours => {
+            Err("moca sets the array, the folder and the script itself: see --jobs and --dir")
+        }
+        _ if text.contains(['\n', '\r']) => Err("an option of sbatch holds no line break"),
+        _ => Ok(text.into()),
+    }
 }
 
 fn parser(name: &str) -> Result<&'static Parser, String> {

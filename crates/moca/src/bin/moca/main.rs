@@ -1,8 +1,10 @@
 //! The `moca` command.
 
 mod arguments;
+mod cluster;
 mod commands;
 mod prompt;
+mod quoting;
 mod signals;
 mod startup;
 mod study;
@@ -41,7 +43,7 @@ fn main() -> ExitCode {
 }
 
 fn run(Arguments { files, task, common }: Arguments) -> Status {
-    let interactive = task.is_none() && std::io::stdin().is_terminal();
+    let interactive = matches!(task, None | Some(Task::Debug(_))) && std::io::stdin().is_terminal();
     let mut session = startup::session(&common, interactive);
     let ctrl_c = CtrlC::catch(session.interrupt().clone());
     let status = match task {
@@ -50,6 +52,8 @@ fn run(Arguments { files, task, common }: Arguments) -> Status {
         Some(_) if session.has_failed() => Status::Failure,
         Some(Task::Run(run)) => study::run(&mut session, &run, &ctrl_c),
         Some(Task::Check(model)) => study::check(&mut session, &model, &ctrl_c),
+        Some(Task::Debug(debug)) => study::debug(&mut session, &debug, interactive, &ctrl_c),
+        Some(Task::Cluster(cluster)) => cluster::run(&mut session, &cluster, &common, &ctrl_c),
         Some(Task::Merge(merge)) => study::merge(&mut session, &merge, &ctrl_c),
     };
     // Freeing a large net piece by piece would only delay the exit.

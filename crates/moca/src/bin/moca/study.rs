@@ -1,13 +1,13 @@
-//! `moca run`, `moca check` and `moca merge`: one model, no commands.
+//! `moca run`, `moca check`, `moca merge` and `moca debug`: work on one model.
 
 use crate::Status;
-use crate::arguments::{Display, Merge, Model, Run, Simulation};
+use crate::arguments::{Debug, Display, Merge, Model, Run, Simulation};
 use crate::signals::CtrlC;
 use moca_engine::campaign::{Accuracy, Count, Plan, Tries};
 use moca_net::{Diagnostic, Message, Source, say};
 use moca_report::Format;
 use moca_shell::{
-    Access, Destination, Failure, Reading, Session, Tone, check_writable, parse_format,
+    Access, Destination, Failure, Reading, Replay, Session, Tone, check_writable, parse_format,
 };
 use std::path::Path;
 
@@ -20,6 +20,7 @@ pub fn run(session: &mut Session, run: &Run, ctrl_c: &CtrlC) -> Status {
         let net = ctrl_c.fatal_during(|| load_one(session, &run.model))?;
         let mut plan = plan(session, &net, &run.simulation)?;
         plan.shard = run.shard;
+        plan.before_replay = Some(how_to_debug(&run.model));
         plan.accuracy = run.accuracy.map(|ratio| Accuracy { ratio, state: None });
         if plan.accuracy.is_some() && run.simulation.stories.is_none() && plan.tries.is_none() {
             plan.stories = Count::More(MOST_STORIES);
@@ -30,6 +31,38 @@ pub fn run(session: &mut Session, run: &Run, ctrl_c: &CtrlC) -> Status {
         }
         Ok(net)
     })
+}
+
+/// The command that opens the debugger on `model`.
+fn how_to_debug(model: &Model) -> Message {
+    let Model { files, parser, options, net, duration, set } = model;
+    let options = [
+        ("--parser", parser.map(|it| it.names[0].to_owned())),
+        ("--options", options.clone()),
+        ("--net", net.clone()),
+        ("--duration", duration.map(|it| it.to_string())),
+    ];
+    let values = set.iter().map(|(name, value)| ("--set", Some(format!("{name}={value}"))));
+    let options =
+        options.into_iter().chain(values).filter_map(|(name, value)| Some([name.into(), value?]));
+    let words = files.iter().map(|file| file.display().to_string()).chain(options.flatten());
+    let words = words.map(|word| crate::quoting::for_user(&word)).collect::<Vec<_>>().join(" ");
+    say!(
+        "open the debugger with: moca debug {words}",
+        "pour ouvrir le débogueur : moca debug {words}"
+    )
+}
+
+pub fn debug(session: &mut Session, debug: &Debug, interactive: bool, ctrl_c: &CtrlC) -> Status {
+    let replay = Replay { seed: debug.seed, story: debug.story, ..Replay::default() };
+    let loaded = ctrl_c.fatal_during(|| load_one(session, &debug.model));
+    match loaded.and_then(|net| session.debug(&net, &replay)) {
+        Ok(()) => crate::commands::read(session, &[], interactive, ctrl_c),
+        Err(failure) => {
+            session.report(failure);
+            Status::Failure
+        }
+    }
 }
 
 pub fn merge(session: &mut Session, merge: &Merge, ctrl_c: &CtrlC) -> Status {
@@ -138,6 +171,7 @@ pub fn plan(session: &Session, net: &str, simulation: &Simulation) -> Result<Pla
         stories: simulation.stories.map_or(plan.stories, Count::More),
         seed: simulation.seed.unwrap_or(plan.seed),
         tries: simulation.tries.map(tries),
+        sequences: simulation.sequences.clone(),
         ..plan
     })
 }

@@ -1,0 +1,128 @@
+//! A run cut into shards: what identifies it, its batch script, and what each shard must give.
+
+use super::folder::{NET, SCRIPT, SETTINGS, SLURM_LOG};
+use crate::quoting;
+use moca_engine::campaign::{Plan, Shard};
+use moca_net::{Message, Net, say};
+use moca_stats::{Bank, Numbering, Sequences};
+use std::path::Path;
+
+pub struct Job {
+    plan: Plan,
+    /// How many shards there are.
+    pub shards: u64,
+    /// The net as Moca text, with every `--set` and option applied.
+    pub net: String,
+    /// The start-up file of the tasks. Two runs give the same results if they have the same.
+    pub settings: String,
+    blank: Bank,
+}
+
+impl Job {
+    pub fn new(net: &Net, plan: Plan, jobs: u64) -> Job {
+        // A shard with nothing to do is not worth a task.
+        let shards = jobs.min(plan.samples().number()).max(1);
+        let (stories, seed, capacity) = (plan.stories.number(), plan.seed, plan.settings.capacity);
+        let bound = |bound: usize| i64::try_from(bound).unwrap_or(-1);
+        let mut lines = vec![
+            "// The run of `moca cluster` that this folder belongs to.".to_owned(),
+            format!("// net {}", net.fingerprint()),
+            format!("// stories {stories}"),
+            format!("// tries {}", plan.tries.map_or(0, |tries| tries.sets.number())),
+            format!("// jobs {shards}"),
+            format!("// sequences {:?}", plan.sequences),
+            format!("set seed {seed};"),
+            format!("set max-loop {};", plan.settings.max_loop),
+            format!("set max-histo {};", bound(capacity.histogram)),
+            format!("set max-chrono {};", bound(capacity.chronogram)),
+        ];
+        lines.push(String::new());
+        let (settings, blank) = (lines.join("\n"), Bank::new("", net));
+        Job { plan, shards, net: moca_syntax::print_net(net), settings, blank }
+    }
+
+    /// A short name for its folder, which differs from one run to another.
+    pub fn tag(&self) -> String {
+        format!("{:08x}", crc32fast::hash(self.settings.as_bytes()))
+    }
+
+    fn ranks(&self, index: u64) -> std::ops::Range<u64> {
+        Shard { index, count: self.shards }.ranks(self.plan.samples().number())
+    }
+
+    /// The histories of a shard.
+    pub fn stories(&self, shard: u64) -> u64 {
+        let (ranks, each) =
+            (self.ranks(shard), self.plan.tries.map_or(1, |_| self.plan.stories.number()));
+        (ranks.end - ranks.start).saturating_mul(each)
+    }
+
+    /// Checks that a file holds all of `shard` and nothing else.
+    pub fn check(&self, shard: u64, file: &Path) -> Result<(), Message> {
+        let (bank, numbering) = (Bank::read(file)?, Numbering::of_seed(self.plan.seed));
+        let gathered = |state: &String| {
+            bank.sequences()
+                .iter()
+                .filter(|it| it.state() == state)
+                .map(Sequences::histories)
+                .eq([bank.stories()])
+        };
+        let fits = bank.is_of_same_net(&self.blank)
+            && bank.first_seed() == self.plan.seed
+            && bank.parameter_sets().is_some() == self.plan.tries.is_some()
+            && bank.stories() == self.stories(shard)
+            && bank.ledger().ranks_in(numbering) == [self.ranks(shard)]
+            && self.plan.sequences.iter().all(gathered);
+        let (file, shards) = (file.display(), self.shards);
+        fits.then_some(()).ok_or_else(|| {
+            say!(
+                "\"{file}\" is not the whole of shard {shard} of {shards} of this run",
+                "\"{file}\" n'est pas la part {shard} sur {shards} de cette simulation en entier"
+            )
+        })
+    }
+
+    /// The batch script for the folder `folder`. `command` starts moca, and `directives` are options of `sbatch`.
+    pub fn script(&self, folder: &str, command: &[String], directives: &[String]) -> String {
+        let Job { plan, shards, .. } = self;
+        let mut words = command.to_vec();
+        words.extend(
+            ["run", NET, "--parser", "Moca", "--ini", SETTINGS, "--format", "csv"]
+                .map(String::from),
+        );
+        words.extend(["--stories".into(), plan.stories.number().to_string()]);
+        words.extend(plan.tries.map(|tries| format!("--tries={}", tries.sets.number())));
+        words.extend(plan.sequences.iter().map(|state| format!("--sequences={state}")));
+        let run = words.iter().map(|word| quoting::for_sh(word)).collect::<Vec<_>>().join(" ");
+        let threads = match plan.threads {
+            0 => "\"${SLURM_CPUS_ON_NODE:-1}\"".into(),
+            threads => threads.to_string(),
+        };
+        let directives: String =
+            directives.iter().map(|word| format!(" {}", quoting::for_sbatch(word))).collect();
+        let directives =
+            if directives.is_empty() { directives } else { format!("#SBATCH{directives}\n") };
+        // Slurm takes these signs for a pattern even in the folder's name, and the task then cannot start.
+        let log = if folder.contains(['%', '\\']) { "/dev/null" } else { SLURM_LOG };
+        let folder = quoting::for_sh(folder);
+        format!(
+            r#"#!/bin/sh
+#SBATCH --job-name=moca
+#SBATCH --array=1-{shards}
+#SBATCH --output={log} --open-mode=append
+{directives}#
+# Usage: sbatch [--array=TASKS] {SCRIPT} [OFFSET]. Task N runs shard N + OFFSET of {shards}.
+set -eu
+cd {folder}
+shard=$((SLURM_ARRAY_TASK_ID + ${{1:-0}}))
+[ ! -e "shard-$shard.bank" ] || exit 0
+# A task that is stopped may still save what it has done: only a whole shard gets its name.
+draft="shard-$shard.${{SLURM_JOB_ID:-$$}}.part"
+trap 'rm -f "$draft"' EXIT
+{run} \
+  --threads {threads} --shard "$shard/{shards}" --bank "$draft" >/dev/null 2>"shard-$shard.log"
+mv "$draft" "shard-$shard.bank"
+"#
+        )
+    }
+}
