@@ -1,6 +1,6 @@
 //! The warnings of `moca check`.
 
-use crate::harness::{Folder, PUMP};
+use crate::harness::{Folder, Outcome, PUMP, repository};
 
 /// The first line of each warning about `model`.
 #[track_caller]
@@ -88,6 +88,20 @@ fn a_long_chain_under_a_wide_sum_is_followed_to_its_end() {
         slips(&format!("{chain} AI: #1 = 1; int sum = {}; ES: E = sum;", sum.join("+"))),
         [""; 0]
     );
+}
+
+#[test]
+fn connections_and_rules_of_the_examples_raise_no_alarm() {
+    let models = [
+        (&["ring.alt"][..], "-target hospital.cut_off -duration 1000"),
+        (&["distribution.fi", "ring.fi"], "-target 'cut_off(hospital)' -duration 1000"),
+    ];
+    for (files, options) in models {
+        let folder = Folder::new();
+        let mut command = folder.command(&["check", "--options", options]);
+        command.args(files.iter().map(|file| repository().join("examples/ring-main").join(file)));
+        assert_eq!(Outcome::of(&mut command, "").succeeds().errors, "");
+    }
 }
 
 #[test]

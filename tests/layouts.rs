@@ -124,6 +124,8 @@ fn a_figure_that_does_not_exist_is_empty() {
 fn names_and_titles_stay_text() {
     let shown =
         |format| display(ODD_NAMES, "Odd", "simul Odd {story 20 sequences `@it's`};", format);
+    let odd = "net N { OPT: duration 1; TR: `a\\`b\\\\` LOI exp 1; TR: c LOI exp 1; };";
+    assert_eq!(display(odd, "N", "simul N {story 1};", "{Tr `a\\`b\\\\` \"%$N\"}"), "a`b\\\n");
     let table = shown("csv");
     for cell in [",'=SUM(A1),", ",\"a,\"\"b\"\"\",", ",<é&>,", ",'@it's,"] {
         assert!(table.contains(cell), "{cell} is not in {table}");

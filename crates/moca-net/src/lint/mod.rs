@@ -67,7 +67,7 @@ impl Net {
         problems
     }
 
-    /// The variables that nothing reads, but their own assignments.
+    /// The variables that nothing reads, but their own assignments. A plug-in may read any.
     fn unread_variables(&self) -> Vec<VariableId> {
         // Reads are known by their address, to tell `n` in `n = n + 1` from any other.
         let mut own_reads = HashSet::new();
@@ -92,16 +92,23 @@ impl Net {
                 _ => {}
             });
         });
-        // An unknown takes part in the values of the others, and a plug-in may read any variable.
-        let terms = self.systems.iter().flat_map(|it| &it.equations).flat_map(|it| &it.terms);
-        terms.for_each(|(_, unknown)| is_read[unknown.index()] = true);
-        let variables = self.each_variable().map(|(id, _)| id);
-        variables.filter(|id| !has_plug_in && !is_read[id.index()]).collect()
+        // What rules compute is offered to the observers, which often come from options and not from the model.
+        for statement in self.steps.iter().flat_map(|it| &it.rules).flat_map(|it| &it.body) {
+            self.each_assigned(statement, &mut |id| is_read[id.index()] = true);
+        }
+        let is_spared = |id| match self.definition(id) {
+            // Another name for a variable, as a connection leaves one.
+            Some(Expr::Variable(_)) => true,
+            Some(_) => self.observers.is_empty(),
+            None => false,
+        };
+        let variables = self.each_variable().map(|(id, _)| id).filter(|_| !has_plug_in);
+        variables.filter(|&id| !is_read[id.index()] && !is_spared(id)).collect()
     }
 
+    /// Calls `visit` on each assignment of a transition.
     fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, &'a Expr)) {
-        let mut bodies: Vec<_> =
-            self.steps.iter().flat_map(|it| &it.rules).map(|it| &it.body).collect();
+        let mut bodies = Vec::new();
         for transition in &self.transitions {
             let outcomes = transition.outcomes().iter().map(|outcome| &outcome.effect);
             for effect in outcomes.chain([&transition.effect]) {

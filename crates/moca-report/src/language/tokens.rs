@@ -130,10 +130,11 @@ pub fn string(input: &str) -> Parsed<'_, String> {
     quoted.map(unescape).parse(input)
 }
 
-/// A name between backquotes, in which a doubled backquote stands for one.
+/// A name between backquotes, with the escapes that it has in a net.
 pub fn backquoted(input: &str) -> Parsed<'_, String> {
-    let content = recognize(many0_count(alt((tag("``"), take_while1(|c| c != '`' && c != '\n')))));
-    delimited(symbol('`'), content, char('`')).map(|name| name.replace("``", "`")).parse(input)
+    let content = many0_count(alt((preceded(char('\\'), anychar), none_of("`\n"))));
+    let token = recognize(delimited(char('`'), content, char('`')));
+    token.map(|token| moca_syntax::unquote(token).into_owned()).parse(skip(input))
 }
 
 /// Replaces `\n`, `\t`, `\"` and `\\`. Any other backslash stands for itself.
