@@ -1,17 +1,10 @@
 //! A set of small integers that finds its members in order without scanning all its words.
 
-/// Members of one word of a [`BitSet`], to be inserted at once.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bits {
-    pub word: u32,
-    pub mask: u64,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct BitSet {
-    pub words: Vec<u64>,
+    words: Vec<u64>,
     /// One bit for each word, set if the word is not 0.
-    pub summary: Vec<u64>,
+    summary: Vec<u64>,
 }
 
 impl BitSet {
@@ -29,13 +22,9 @@ impl BitSet {
 
     #[inline]
     pub fn insert(&mut self, member: u32) {
-        self.insert_all(Bits { word: member / 64, mask: 1 << (member % 64) });
-    }
-
-    #[inline]
-    pub fn insert_all(&mut self, Bits { word, mask }: Bits) {
-        self.words[word as usize] |= mask;
-        self.summary[word as usize / 64] |= 1 << (word % 64);
+        let word = member as usize / 64;
+        self.words[word] |= 1 << (member % 64);
+        self.summary[word / 64] |= 1 << (word % 64);
     }
 
     #[inline]

@@ -1,13 +1,15 @@
 //! The dates of the transitions that are not in the race.
 
+use crate::table::Table;
 use std::hint::select_unpredictable;
 
 /// A tournament tree: each seat has its leaf, and each node holds the earlier of its two children.
 ///
-/// Unlike a heap, an update follows a path known beforehand, so it has no branch to mispredict.
+/// Unlike a heap, a removal follows a path known beforehand, so it has no branch to mispredict.
 #[derive(Clone, Debug)]
 pub(crate) struct Calendar {
-    nodes: Vec<Entry>,
+    nodes: Table<Entry>,
+    leaves: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -18,40 +20,42 @@ struct Entry {
 }
 
 const EMPTY: Entry = Entry { date: f64::INFINITY.to_bits(), transition: 0 };
+const ROOT: u32 = 1;
 
 impl Calendar {
     pub fn new(seats: usize) -> Calendar {
-        Calendar { nodes: vec![EMPTY; 2 * seats.next_power_of_two()] }
+        let leaves = seats.next_power_of_two();
+        Calendar { nodes: vec![EMPTY; 2 * leaves].into(), leaves: leaves as u32 }
     }
 
     /// The earliest date, infinite if there is none, and its transition.
-    #[inline]
+    #[inline(always)]
     pub fn first(&self) -> (f64, u32) {
-        (f64::from_bits(self.nodes[1].date), self.nodes[1].transition)
+        (f64::from_bits(self.nodes[ROOT].date), self.nodes[ROOT].transition)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, seat: u32, transition: u32, date: f64) {
-        self.replay(seat, Entry { date: date.to_bits(), transition });
+        // A new date is seldom the earliest: it stops at the first node that it does not win.
+        let entry = Entry { date: date.to_bits(), transition };
+        let mut node = self.leaves + seat;
+        while node >= ROOT && entry.date < self.nodes[node].date {
+            self.nodes[node] = entry;
+            node /= 2;
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, seat: u32) {
-        self.replay(seat, EMPTY);
-    }
-
-    #[inline]
-    fn replay(&mut self, seat: u32, mut winner: Entry) {
-        let nodes = &mut self.nodes[..];
-        let mut node = nodes.len() / 2 + seat as usize;
-        while node > 1 {
-            nodes[node] = winner;
-            let rival = nodes[node ^ 1];
+        let (mut node, mut winner) = (self.leaves + seat, EMPTY);
+        while node > ROOT {
+            self.nodes[node] = winner;
+            let rival = self.nodes[node ^ 1];
             let earlier = rival.date < winner.date;
             winner.date = select_unpredictable(earlier, rival.date, winner.date);
             winner.transition = select_unpredictable(earlier, rival.transition, winner.transition);
             node /= 2;
         }
-        nodes[1] = winner;
+        self.nodes[ROOT] = winner;
     }
 }

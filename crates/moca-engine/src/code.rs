@@ -3,6 +3,7 @@
 //! Every operand is a slot: a 64-bit word of the history that holds a Boolean (0 or 1), an integer or the
 //! bits of a real. Markings, variables, constants and intermediate results are all slots.
 
+use crate::table::Table;
 use moca_net::{Arithmetic, Comparison, Function, LawKind, Type, Undefined, Value, VariableId};
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -88,8 +89,8 @@ pub(crate) struct Test {
 
 impl Test {
     #[inline]
-    pub fn holds(self, words: &[u64]) -> bool {
-        self.interval.contains(words[self.slot.index()])
+    pub fn holds(self, words: &Table<u64>) -> bool {
+        self.interval.contains(words[self.slot])
     }
 }
 
@@ -226,10 +227,10 @@ impl Trap {
 }
 
 /// All the routines of a net.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Code {
-    pub ops: Vec<Op>,
-    pub intervals: Vec<Interval>,
+    pub ops: Table<Op>,
+    pub intervals: Table<Interval>,
     pub calls: Vec<Call>,
 }
 

@@ -28,15 +28,10 @@ impl Dating {
     }
 
     /// The date after a random delay.
-    #[inline]
+    #[inline(always)]
     pub fn after_random(self, now: f64, delay: f64) -> f64 {
         let date = now + delay;
-        if !self.has_constant_delays {
-            return date;
-        }
-        // Three spare digits keep sums of constant delays exact from here on, even past a power of ten.
-        let rounded = round_date(date, 12);
-        if rounded > now { rounded } else { date }
+        if self.has_constant_delays { shortened(date, now) } else { date }
     }
 
     /// The date that a built-in law with checked parameters gives to a transition enabled `now`.
@@ -58,6 +53,13 @@ impl Dating {
             self.after_random(now, left)
         }
     }
+}
+
+/// Three spare digits keep sums of constant delays exact from this date on, even past a power of ten.
+#[inline(never)]
+fn shortened(date: f64, now: f64) -> f64 {
+    let rounded = round_date(date, 12);
+    if rounded > now { rounded } else { date }
 }
 
 /// The first date `first + n * period` strictly after `now`.

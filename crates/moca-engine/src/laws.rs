@@ -34,7 +34,7 @@ impl Sampler {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sample(self, random: &mut Random) -> f64 {
         match self {
             Sampler::Weibull { scale, power } => scale * raise(random.exponential(), power),

@@ -3,6 +3,7 @@
 //! A firing costs what it touches. Every value of a history lives in a slot; the compiler turns defined
 //! variables, rules, guards and observers into nodes that wake when a slot that they read changes.
 
+mod awake;
 mod bitset;
 mod calendar;
 pub mod campaign;
@@ -26,6 +27,7 @@ mod restorable;
 mod run;
 mod sequences;
 mod stepper;
+mod table;
 #[cfg(test)]
 mod tests;
 mod totals;

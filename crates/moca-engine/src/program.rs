@@ -1,15 +1,16 @@
 //! The compiled net: all that a history reads and never changes.
 //!
-//! Whatever reads slots has a rank in one list of watchers: first the nodes, each after those that feed it,
-//! then the immediate transitions, then the timed ones, the observers and the fields of the key.
-//! A change to a slot wakes its watchers, and a history visits those that are awake in order of rank.
+//! Whatever reads slots is a watcher, in one of five stages: the nodes, each after those that feed it; the
+//! immediate transitions; the timed ones; the observers; and the fields of a remembered state. A change to
+//! a slot wakes its watchers, and a history visits those that are awake, stage by stage and in order.
 
 use crate::Extension;
-use crate::bitset::Bits;
+use crate::awake::{Bits, Stages, Watchers};
 use crate::code::{Code, Entry, Interval, Reals, Run, Slot, Test};
 use crate::dates::Dating;
 use crate::laws::Sampler;
 use crate::race::Race;
+use crate::table::Table;
 use moca_net::{Instant, LawKind, Net, Site, Statistics, Value};
 use std::sync::Arc;
 
@@ -21,28 +22,31 @@ pub(crate) struct Program {
     /// The slots before the rules first run.
     pub words: Vec<u64>,
     /// For each slot, its watchers among `wakes`.
-    pub watchers: Vec<Run>,
-    pub wakes: Vec<Bits>,
-    pub ranks: Ranks,
-    pub nodes: Vec<Node>,
-    pub node_traits: Vec<NodeTraits>,
-    pub transitions: Vec<Transition>,
-    pub details: Vec<Details>,
+    pub watchers: Table<Watchers>,
+    pub wakes: Table<Bits>,
+    pub stages: Stages,
+    pub nodes: Table<Node>,
+    pub node_sites: Vec<Site>,
+    /// One bit for each node, set if it only follows other slots, and so may run at any moment.
+    pub pure_nodes: Vec<u64>,
+    pub transitions: Table<Transition>,
+    pub details: Table<Details>,
     /// The transitions of a net with joint firing that fire before the schedule is updated.
-    pub immediates: Vec<u32>,
-    pub tests: Vec<Test>,
-    pub branches: Vec<Branch>,
-    pub moves: Vec<Move>,
+    pub immediates: Table<u32>,
+    pub tests: Table<Test>,
+    pub branches: Table<Branch>,
+    pub hops: crate::history::Hops,
+    pub moves: Table<Move>,
     /// The transition of each event.
-    pub events: Vec<u32>,
+    pub events: Table<u32>,
     /// The transition in each seat of the calendar.
-    pub seated: Vec<u32>,
+    pub seated: Table<u32>,
     /// The seats from 0 to this have a priority that varies. The others follow by priority, then description.
     pub varying_priorities: u32,
     /// Whether the first seat that is due may not be the one that fires.
     pub contested: bool,
     pub race: Race,
-    pub observers: Vec<Observer>,
+    pub observers: Table<Observer>,
     /// Present if the net reads the time or an integral.
     pub clock: Option<Clock>,
     /// Whether anything reads [`Slot::TICK`].
@@ -55,16 +59,6 @@ pub(crate) struct Program {
     pub variable_names: Vec<String>,
     pub inspection: Option<Inspection>,
     pub extension: Option<Arc<dyn Extension>>,
-}
-
-/// Where each kind of watcher starts, after the nodes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ranks {
-    pub immediates: u32,
-    pub transitions: u32,
-    pub observers: u32,
-    pub fields: u32,
-    pub end: u32,
 }
 
 /// A piece of a defined variable, of a step of rules, or of a history operator.
@@ -92,17 +86,13 @@ pub(crate) struct Tally {
     pub wanted: Interval,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct NodeTraits {
-    pub site: Site,
-    /// Whether it only follows other slots, and so may run at any moment.
-    pub pure: bool,
-}
-
 /// What every firing or change of enabling reads of a transition.
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
+    /// The test of its least shared slot.
     pub first_test: Test,
+    /// Whether anything but that test can change its enabling or its date.
+    pub compound: bool,
     pub more_tests: Run,
     /// The guards that are not tests.
     pub guard: Option<Entry>,
@@ -110,7 +100,7 @@ pub(crate) struct Transition {
     /// Its lane in the race, or its seat in the calendar.
     pub seat: u32,
     pub branches: Run,
-    /// Whether it has `MEM`, `LIMIT`, a redraw or a special firing law.
+    /// Whether it has `MEM`, `LIMIT`, a parameter to watch or a special firing law.
     pub intricate: bool,
 }
 
@@ -181,6 +171,8 @@ pub(crate) struct Limit {
 pub(crate) struct Branch {
     pub effect: Option<Entry>,
     pub moves: Run,
+    /// The watchers of the places that it changes, and its own transition unless that is in the race.
+    pub watchers: Watchers,
     /// The rank under which it is counted in the results.
     pub event: u32,
 }
@@ -190,6 +182,8 @@ pub(crate) struct Branch {
 pub(crate) struct Move {
     pub place: u32,
     pub empties: bool,
+    /// Whether the place has too many watchers for the branch to list them.
+    pub crowded: bool,
     pub change: i64,
 }
 
@@ -220,7 +214,7 @@ pub(crate) struct Inspection {
 impl Program {
     #[inline]
     pub fn branch(&self, transition: u32, rank: usize) -> &Branch {
-        &self.branches[self.transitions[transition as usize].branches.start as usize + rank]
+        &self.branches[self.transitions[transition].branches.start + rank as u32]
     }
 
     /// The slot of a variable.

@@ -5,6 +5,7 @@
 
 use crate::random::Random;
 use crate::restorable::Restorable;
+use crate::table::Table;
 use moca_net::{Expr, Firing, LawKind, Net, Transition};
 use rustc_hash::FxHashMap;
 use std::hint::select_unpredictable;
@@ -63,11 +64,13 @@ impl Lanes {
             });
             runners.extend(members);
         }
+        let leaves = lanes.len().next_power_of_two();
         Race {
-            sums: Restorable::new(vec![0.0; 2 * lanes.len().next_power_of_two()]),
+            leaves: leaves as u32,
+            sums: vec![0.0; 2 * leaves].into(),
             lanes: Restorable::new(lanes),
             runners: Restorable::new(runners),
-            positions: Restorable::new(vec![0; transitions]),
+            positions: vec![0; transitions].into(),
         }
     }
 }
@@ -84,79 +87,107 @@ struct Lane {
 pub(crate) struct Race {
     /// A binary tree whose leaves are the rates of the lanes. A node is always recomputed from its
     /// children, so no rounding error builds up.
-    sums: Restorable<f64>,
+    sums: Table<f64>,
+    leaves: u32,
     lanes: Restorable<Lane>,
     runners: Restorable<u32>,
     /// Where each enabled transition of a shared lane is among the runners.
-    positions: Restorable<u32>,
+    positions: Table<u32>,
 }
 
+const ROOT: u32 = 1;
+
 impl Race {
+    /// Only lanes and runners note their changes: sums and positions follow from them.
     pub fn restore(&mut self, initial: &Race) {
-        self.sums.restore(&initial.sums);
-        self.lanes.restore(&initial.lanes);
-        self.runners.restore(&initial.runners);
-        self.positions.restore(&initial.positions);
+        let leaves = self.leaves as usize;
+        self.lanes.restore(&initial.lanes, |lanes| {
+            let (mut first, mut last) = (leaves + lanes.start, leaves + lanes.end - 1);
+            while first > 0 {
+                self.sums.as_mut_slice()[first..=last]
+                    .copy_from_slice(&initial.sums.as_slice()[first..=last]);
+                (first, last) = (first / 2, last / 2);
+            }
+        });
+        self.runners.restore(&initial.runners, |positions| {
+            for runner in positions.map(|position| initial.runners[position]) {
+                self.positions[runner] = initial.positions[runner];
+            }
+        });
     }
 
     /// The sum of the rates of the enabled transitions.
-    #[inline]
+    #[inline(always)]
     pub fn total(&self) -> f64 {
-        self.sums[1]
+        self.sums[ROOT]
     }
 
     /// The rate of each enabled transition of `lane`.
     pub fn rate(&self, lane: u32) -> f64 {
-        self.sums[self.sums.len() / 2 + lane as usize]
-            / f64::from(self.lanes[lane as usize].running.max(1))
+        self.sums[self.leaves + lane] / f64::from(self.lanes[lane].running.max(1))
     }
 
     /// Enables a transition. One that has its lane to itself may enter again with another rate.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, lane: u32, transition: u32, rate: f64) {
-        let Lane { start, running, size } = self.lanes[lane as usize];
+        let Lane { start, running, size } = self.lanes[lane];
         if size == 1 {
-            return self.weigh(lane, rate);
+            return self.weigh(lane, 1, rate);
         }
-        self.runners.set((start + running) as usize, transition);
-        self.positions.set(transition as usize, start + running);
-        self.lanes.set(lane as usize, Lane { start, running: running + 1, size });
-        self.weigh(lane, rate * f64::from(running + 1));
+        self.runners.set(start + running, transition);
+        self.positions[transition] = start + running;
+        self.weigh(lane, running + 1, rate);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn leave(&mut self, lane: u32, transition: u32, rate: f64) {
-        let Lane { start, running, size } = self.lanes[lane as usize];
-        if size == 1 {
-            return self.weigh(lane, 0.0);
+        let Lane { start, running, size } = self.lanes[lane];
+        if size > 1 {
+            let (position, last) = (self.positions[transition], self.runners[start + running - 1]);
+            self.runners.set(position, last);
+            self.runners.touch(start + running - 1);
+            self.positions[last] = position;
         }
-        let (position, last) =
-            (self.positions[transition as usize], self.runners[(start + running - 1) as usize]);
-        self.runners.set(position as usize, last);
-        self.positions.set(last as usize, position);
-        self.lanes.set(lane as usize, Lane { start, running: running - 1, size });
-        self.weigh(lane, rate * f64::from(running - 1));
+        self.weigh(lane, running - 1, rate);
     }
 
-    #[inline]
-    fn weigh(&mut self, lane: u32, mut sum: f64) {
-        let mut node = self.sums.len() / 2 + lane as usize;
-        while node > 1 {
-            self.sums.set(node, sum);
+    #[inline(always)]
+    fn weigh(&mut self, lane: u32, running: u32, rate: f64) {
+        self.lanes.unnoted()[lane].running = running;
+        self.lanes.touch(lane);
+        let (mut node, mut sum) = (self.leaves + lane, rate * f64::from(running));
+        while node > ROOT {
+            self.sums[node] = sum;
             sum += self.sums[node ^ 1];
             node /= 2;
         }
-        self.sums.set(1, sum);
+        self.sums[ROOT] = sum;
+    }
+
+    /// Draws the winner. The total is above 0.
+    #[inline(always)]
+    pub fn winner(&self, random: &mut Random) -> u32 {
+        let (point, mut base, mut node) = (random.uniform() * self.total(), 0.0, ROOT);
+        while node < self.leaves {
+            let left = self.sums[2 * node];
+            // The second test keeps a rounding error from leading to an empty lane.
+            let right = (point >= base + left) & (self.sums[2 * node + 1] > 0.0);
+            // Chosen as an integer: a choice between reals compiles to a branch, which no processor predicts.
+            base += f64::from_bits(select_unpredictable(right, left.to_bits(), 0));
+            node = 2 * node + u32::from(right);
+        }
+        let Lane { start, running, size } = self.lanes[node - self.leaves];
+        self.runners[start + if size == 1 { 0 } else { random.below(running) }]
     }
 
     /// Lists the enabled transitions, each with the bound under which a point that has passed the earlier
     /// ones makes it the [`winner`](Self::winner). No lane is shared.
     pub fn each_share(&self, visit: &mut impl FnMut(f64, u32)) {
-        self.shares_under(1, 0.0, f64::INFINITY, visit);
+        self.shares_under(ROOT, 0.0, f64::INFINITY, visit);
     }
 
-    fn shares_under(&self, node: usize, base: f64, bound: f64, visit: &mut impl FnMut(f64, u32)) {
-        match node.checked_sub(self.sums.len() / 2) {
+    fn shares_under(&self, node: u32, base: f64, bound: f64, visit: &mut impl FnMut(f64, u32)) {
+        match node.checked_sub(self.leaves) {
             _ if self.sums[node] == 0.0 => {}
             Some(lane) => visit(bound, self.runners[lane]),
             None => {
@@ -167,23 +198,5 @@ impl Race {
                 self.shares_under(2 * node + 1, middle, bound, visit);
             }
         }
-    }
-
-    /// Draws the winner. The total is above 0.
-    #[inline]
-    pub fn winner(&self, random: &mut Random) -> u32 {
-        let sums = &self.sums[..];
-        let leaves = sums.len() / 2;
-        let mut node = 1;
-        let (point, mut base) = (random.uniform() * sums[1], 0.0);
-        while node < leaves {
-            let middle = base + sums[2 * node];
-            // The second test keeps a rounding error from leading to an empty lane.
-            let right = (point >= middle) & (sums[2 * node + 1] > 0.0);
-            base = select_unpredictable(right, middle, base);
-            node = 2 * node + usize::from(right);
-        }
-        let Lane { start, running, size } = self.lanes[node - leaves];
-        self.runners[(start + if size == 1 { 0 } else { random.below(running) }) as usize]
     }
 }

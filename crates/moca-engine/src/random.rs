@@ -46,15 +46,15 @@ pub(crate) struct Random(Xoshiro256PlusPlus);
 
 impl Random {
     /// Uniform on [0, 1).
-    #[inline]
+    #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
     }
 
     /// Exponential of mean 1.
-    #[inline]
+    #[inline(always)]
     pub fn exponential(&mut self) -> f64 {
-        self.sample(Exp1)
+        Exp1.sample(&mut self.0)
     }
 
     /// Uniform among the integers below `count`, with a bias under `count` / 2^64.
@@ -65,7 +65,7 @@ impl Random {
 
     #[inline]
     pub fn sample(&mut self, law: impl Distribution<f64>) -> f64 {
-        self.0.sample(law)
+        law.sample(&mut self.0)
     }
 
     /// The rank of the first of the increasing `bounds` that a uniform draw is under, or their number.

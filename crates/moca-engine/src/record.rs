@@ -1,6 +1,7 @@
 //! What one history measures. Only what changes costs anything: the rest keeps its default.
 
 use crate::program::Program;
+use crate::table::Table;
 use moca_net::{Instant, ObserverId, Statistic, Statistics};
 use moca_stats::Results;
 use std::sync::Arc;
@@ -9,21 +10,27 @@ use std::sync::Arc;
 pub(crate) struct Recorder {
     horizon: f64,
     /// The firings of each event, and the events that have some.
-    pub firings: Vec<u64>,
+    pub firings: Table<Firings>,
     pub fired: Vec<u32>,
-    /// How many dates to keep for each event, and those kept.
-    dates_wanted: Vec<u64>,
+    /// The dates kept for histograms, each with its event.
     pub dates: Vec<(u32, f64)>,
     /// Each place, and those whose marking has changed.
-    pub occupancies: Vec<Occupancy>,
+    pub occupancies: Table<Occupancy>,
     pub visited: Vec<u32>,
     /// Each observer, and those whose value has changed.
-    pub tracks: Vec<Track>,
+    pub tracks: Table<Track>,
     pub changed: Vec<u32>,
     /// The samples of the observers that have changed, by statistic then instant. NaN is no sample.
     pub samples: Vec<f64>,
     /// The changes of the observers that have a chronogram: observer, date, difference.
     pub jumps: Vec<(u32, f64, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Firings {
+    pub count: u64,
+    /// How many of its dates to keep.
+    dates_wanted: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,8 +45,10 @@ impl Occupancy {
     #[inline]
     fn hold(&mut self, tokens: i64, until: f64) {
         let elapsed = until - self.since;
-        self.sojourn += std::hint::select_unpredictable(tokens > 0, elapsed, 0.0);
-        self.area += elapsed * tokens as f64;
+        let token_time = elapsed * tokens as f64;
+        // The time itself if there is a token, else 0, with no branch.
+        self.sojourn += if token_time < elapsed { token_time } else { elapsed };
+        self.area += token_time;
         self.since = until;
     }
 
@@ -172,11 +181,11 @@ impl Recorder {
         let tracks = program.observers.iter().zip(&results.observers).map(track).collect();
         Recorder {
             horizon: program.horizon,
-            firings: vec![0; results.transitions.len()],
+            firings: vec![Firings::default(); results.transitions.len()].into(),
             fired: Vec::new(),
-            dates_wanted: vec![0; results.transitions.len()],
+
             dates: Vec::new(),
-            occupancies: vec![Occupancy::default(); results.places.len()],
+            occupancies: vec![Occupancy::default(); results.places.len()].into(),
             visited: Vec::new(),
             tracks,
             changed: Vec::new(),
@@ -187,8 +196,8 @@ impl Recorder {
 
     /// Keeps the first `count` dates of each event that has a histogram in `results`.
     pub fn keep_dates(&mut self, results: &Results, count: usize) {
-        for (wanted, event) in self.dates_wanted.iter_mut().zip(&results.transitions) {
-            *wanted = event.histogram.as_ref().map_or(0, |_| count as u64);
+        for (firings, event) in self.firings.iter_mut().zip(&results.transitions) {
+            firings.dates_wanted = event.histogram.as_ref().map_or(0, |_| count as u64);
         }
     }
 
@@ -201,26 +210,49 @@ impl Recorder {
         self.horizon
     }
 
-    #[inline]
-    pub fn firing(&mut self, event: u32, now: f64) {
-        let count = self.firings[event as usize];
-        self.firings[event as usize] = count + 1;
-        if count == 0 {
-            self.fired.push(event);
-        }
-        if count < self.dates_wanted[event as usize] {
-            self.dates.push((event, now));
-        }
+    /// Counts a firing, and says whether it is the first of its event.
+    #[inline(always)]
+    pub fn firing(&mut self, event: u32, now: f64) -> bool {
+        let Firings { count, dates_wanted } = self.firings[event];
+        self.firings[event].count = count + 1;
+        count <= dates_wanted && self.early_firing(event, now)
     }
 
-    /// The marking of a place changes `now`; it held `tokens` until then.
-    #[inline]
-    pub fn marking(&mut self, place: u32, tokens: i64, now: f64) {
-        let occupancy = &mut self.occupancies[place as usize];
-        occupancy.hold(tokens, now);
-        if !std::mem::replace(&mut occupancy.visited, true) {
+    #[inline(never)]
+    fn early_firing(&mut self, event: u32, now: f64) -> bool {
+        let Firings { count, dates_wanted } = self.firings[event];
+        if count == 1 {
+            self.fired.push(event);
+        }
+        if count <= dates_wanted {
+            self.dates.push((event, now));
+        }
+        count == 1
+    }
+
+    /// The marking of a place changes `now`; it held `tokens` until then. Says whether it is the first time.
+    #[inline(always)]
+    pub fn marking(&mut self, place: u32, tokens: i64, now: f64) -> bool {
+        self.occupancies[place].hold(tokens, now);
+        self.visit(place)
+    }
+
+    /// Notes that the marking of a place changes in this history. Says whether that is news.
+    #[inline(always)]
+    pub fn visit(&mut self, place: u32) -> bool {
+        let first = !self.occupancies[place].visited;
+        if first {
+            self.occupancies[place].visited = true;
             self.visited.push(place);
         }
+        first
+    }
+
+    /// The one token of a place moves to an empty place. Both have been visited.
+    #[inline(always)]
+    pub fn hop(&mut self, from: u32, to: u32, now: f64) {
+        self.occupancies[from].hold(1, now);
+        self.occupancies[to].since = now;
     }
 
     /// Gives the value of an observer in the initial marking; `alike` if every history has that one.
@@ -235,7 +267,7 @@ impl Recorder {
     /// Gives the value of an observer from `instant` on.
     #[inline]
     pub fn value(&mut self, observer: u32, value: f64, instant: Instant) {
-        if value != self.tracks[observer as usize].course.value {
+        if value != self.tracks[observer].course.value {
             self.change(observer, value, instant);
         }
     }

@@ -1,48 +1,53 @@
 //! A list that returns to its initial content at the cost of what was changed.
 
-use std::ops::Deref;
+use crate::table::Table;
+use std::ops::{Deref, Range};
 
 /// Items covered by one flag.
-pub(crate) const CHUNK: usize = 32;
+const CHUNK: u32 = 32;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Restorable<T> {
-    items: Vec<T>,
+    items: Table<T>,
     /// One flag for each chunk, in whole groups of eight so that they are scanned by the word.
-    changed: Vec<u8>,
+    changed: Table<u8>,
 }
 
 impl<T: Copy> Restorable<T> {
     pub fn new(items: Vec<T>) -> Self {
-        Restorable { changed: vec![0; items.len().div_ceil(CHUNK).next_multiple_of(8)], items }
+        let flags = items.len().div_ceil(CHUNK as usize).next_multiple_of(8);
+        Restorable { changed: vec![0; flags].into(), items: items.into() }
     }
 
-    #[inline]
-    pub fn set(&mut self, index: usize, item: T) {
+    #[inline(always)]
+    pub fn set(&mut self, index: u32, item: T) {
         self.items[index] = item;
         self.touch(index);
     }
 
     /// Notes a change made through [`unnoted`](Self::unnoted).
-    #[inline]
-    pub fn touch(&mut self, index: usize) {
+    #[inline(always)]
+    pub fn touch(&mut self, index: u32) {
         self.changed[index / CHUNK] = 1;
     }
 
     /// The items, for changes that need not be undone.
-    #[inline]
-    pub fn unnoted(&mut self) -> &mut [T] {
+    #[inline(always)]
+    pub fn unnoted(&mut self) -> &mut Table<T> {
         &mut self.items
     }
 
-    /// Undoes the changes since it was last equal to `initial`.
-    pub fn restore(&mut self, initial: &Restorable<T>) {
+    /// Undoes the changes since it was last equal to `initial`, and shows `restored` where they were.
+    #[inline]
+    pub fn restore(&mut self, initial: &Restorable<T>, mut restored: impl FnMut(Range<usize>)) {
         for (group, flags) in self.changed.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let mut set = u64::from_le_bytes(std::mem::take(flags));
             while set != 0 {
-                let start = (group * 8 + set.trailing_zeros() as usize / 8) * CHUNK;
-                let end = (start + CHUNK).min(self.items.len());
-                self.items[start..end].copy_from_slice(&initial.items[start..end]);
+                let start = (group * 8 + set.trailing_zeros() as usize / 8) * CHUNK as usize;
+                let chunk = start..(start + CHUNK as usize).min(self.items.len());
+                self.items.as_mut_slice()[chunk.clone()]
+                    .copy_from_slice(&initial.items.as_slice()[chunk.clone()]);
+                restored(chunk);
                 set &= set - 1;
             }
         }
@@ -50,10 +55,10 @@ impl<T: Copy> Restorable<T> {
 }
 
 impl<T> Deref for Restorable<T> {
-    type Target = [T];
+    type Target = Table<T>;
 
-    #[inline]
-    fn deref(&self) -> &[T] {
+    #[inline(always)]
+    fn deref(&self) -> &Table<T> {
         &self.items
     }
 }

@@ -87,7 +87,7 @@ impl Stepper {
         if self.over {
             Ok(Vec::new())
         } else {
-            self.play(|history, model| history.step(&model.program))
+            self.play(|history, model| history.play(&model.program, 1))
         }
     }
 
@@ -175,6 +175,7 @@ impl Stepper {
     /// The current value of an observer, which may hold history operators.
     pub fn observer(&mut self, observer: ObserverId) -> Result<f64, Fault> {
         let random = self.history.machine.random.clone();
+        assert!(observer.index() < self.net().observers.len(), "the observer is one of this net");
         let value = self.history.observer(&self.model.program, observer.0);
         self.history.machine.random = random;
         value.map_err(|trouble| trouble.into_fault(self.time(), self.streams, self.story))
@@ -183,6 +184,7 @@ impl Stepper {
     /// One word for each place, then for each variable: equal words are an equal state.
     pub fn state(&self) -> &[u64] {
         let (net, first) = (self.net(), Slot::FIRST_PLACE as usize);
-        &self.history.machine.words[first..first + net.places.len() + net.variables.len()]
+        &self.history.machine.words.as_slice()
+            [first..first + net.places.len() + net.variables.len()]
     }
 }

@@ -50,7 +50,9 @@ impl Layout {
             .iter()
             .for_each(|track| track.clone().finish(&mut defaults[first_sample..]));
         let mut kept_samples = Vec::new();
-        for (rank, (observer, track)) in empty.observers.iter().zip(&recorder.tracks).enumerate() {
+        for (rank, (observer, track)) in
+            empty.observers.iter().zip(recorder.tracks.iter()).enumerate()
+        {
             let last_samples =
                 track.samples().skip(observer.instants.len() - 1).step_by(observer.instants.len());
             let kept = observer
@@ -171,7 +173,7 @@ impl Totals {
         for event in recorder.fired.drain(..) {
             self.sample(
                 event as usize,
-                [std::mem::take(&mut recorder.firings[event as usize]) as i64 as f64],
+                [std::mem::take(&mut recorder.firings[event].count) as i64 as f64],
             );
         }
         for place in recorder.visited.drain(..) {
@@ -202,7 +204,7 @@ impl Totals {
                 .push(story, date, capacity);
         }
         for (histogram, &event) in of_events.iter_mut().zip(&layout.dated_events) {
-            let firings = recorder.firings[event as usize];
+            let firings = recorder.firings[event].count;
             histogram.dropped += firings.saturating_sub(capacity as u64);
             if firings == 0 && layout.censored_histograms {
                 histogram.push(story, recorder.horizon(), capacity);

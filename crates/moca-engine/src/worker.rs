@@ -96,14 +96,10 @@ fn play_to_end(
     program: &Program,
     halt: &impl Halt,
 ) -> Result<bool, Trouble> {
-    loop {
-        for _ in 0..PATIENCE {
-            if !history.step(program)? {
-                return Ok(true);
-            }
-        }
+    while history.play(program, PATIENCE)? {
         if halt(true) {
             return Ok(false);
         }
     }
+    Ok(true)
 }

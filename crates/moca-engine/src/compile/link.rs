@@ -1,11 +1,16 @@
 //! The last stage: drops the nodes that nothing needs, and works out who watches each slot.
 
+use super::hops::Planner;
 use super::{Compiler, Draft, Watcher, Work};
 use crate::Build;
-use crate::bitset::Bits;
-use crate::code::{Run, Slot};
-use crate::program::{Clock, Inspection, Node, NodeTraits, Program, Ranks};
+use crate::awake::{Bits, Stages, Watchers};
+use crate::code::Slot;
+use crate::history::Hops;
+use crate::program::{Clock, Inspection, Node, Program, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A branch takes a copy of the watchers of a place, unless they fill more words than this.
+const MOST_COPIED: usize = 8;
 
 impl Work {
     pub(super) fn each_read(&self, visit: &mut impl FnMut(Slot)) {
@@ -46,20 +51,6 @@ fn live(drafts: Vec<Draft>, mut needed: Vec<Slot>) -> Vec<Draft> {
     drafts.into_iter().zip(kept).filter_map(|(draft, kept)| kept.then_some(draft)).collect()
 }
 
-/// For each of `slots` slots, the bits of its watchers, given as (slot, rank) pairs.
-fn wake_lists(slots: usize, mut pairs: Vec<(Slot, u32)>) -> (Vec<Run>, Vec<Bits>) {
-    pairs.sort_unstable();
-    let (mut watchers, mut wakes) = (vec![Run::default(); slots], Vec::new());
-    for of_slot in pairs.chunk_by(|a, b| a.0 == b.0) {
-        let words = of_slot.chunk_by(|a, b| a.1 / 64 == b.1 / 64).map(|of_word| Bits {
-            word: of_word[0].1 / 64,
-            mask: of_word.iter().fold(0, |mask, (_, rank)| mask | 1 << (rank % 64)),
-        });
-        watchers[of_slot[0].0.index()] = Run::push(&mut wakes, words);
-    }
-    (watchers, wakes)
-}
-
 impl Compiler<'_> {
     pub(super) fn link(mut self, build: &Build, inspect: bool) -> Program {
         let net = self.net;
@@ -69,38 +60,37 @@ impl Compiler<'_> {
         if !inspect {
             drafts = live(drafts, self.needed.clone());
         }
-        let immediates = drafts.len() as u32;
-        let transitions = immediates + self.tables.immediates.len() as u32;
-        let observers = transitions + net.transitions.len() as u32;
-        let fields = observers + net.observers.len() as u32;
-        let rank_of = |watcher| match watcher {
-            Watcher::Immediate(rank) => immediates + rank,
-            Watcher::Transition(id) => transitions + id,
-            Watcher::Observer(id) => observers + id,
-        };
-        let mut pairs: Vec<_> =
-            self.watches.iter().map(|&(slot, watcher)| (slot, rank_of(watcher))).collect();
+        let mut node_watches = Vec::new();
         for (rank, draft) in (0..).zip(&drafts) {
-            draft.work.each_read(&mut |slot| pairs.push((slot, rank)));
+            draft.work.each_read(&mut |slot| node_watches.push((slot, Watcher::Node(rank))));
             // Rules must undo what a firing writes over their result.
             draft.work.each_write(&mut |slot| {
-                pairs.extend(self.assigned_by_firings.contains(&slot).then_some((slot, rank)))
+                node_watches.extend(
+                    self.assigned_by_firings.contains(&slot).then_some((slot, Watcher::Node(rank))),
+                )
             });
         }
-        let is_read = |wanted| pairs.iter().any(|&(slot, _)| slot == wanted);
-        let (ticks, reads_story) =
-            (is_read(Slot::TICK), is_read(Slot::STORY) || self.needed.contains(&Slot::STORY));
-        let clock = self.clock(&drafts);
+        self.watches.append(&mut node_watches);
+        let is_watched = |wanted| self.watches.iter().any(|&(slot, _)| slot == wanted);
+        let ticks = is_watched(Slot::TICK);
+        let reads_story = is_watched(Slot::STORY) || self.needed.contains(&Slot::STORY);
         let starts_alike = !ticks && !reads_story && !super::uses_plug_ins(net);
+        let clock = self.clock(&drafts);
         let key_layout = if starts_alike && clock.is_none() && !inspect {
             self.key_layout(&drafts)
         } else {
             None
         };
-        let state = key_layout.as_ref().map_or(&[][..], |layout| &layout.fields);
-        pairs.extend(state.iter().map(|field| field.slot).zip(fields..));
-        let ranks =
-            Ranks { immediates, transitions, observers, fields, end: fields + state.len() as u32 };
+        let fields = key_layout.as_ref().map_or(&[][..], |layout| &layout.fields);
+        self.watches
+            .extend((0..).zip(fields).map(|(rank, field)| (field.slot, Watcher::Field(rank))));
+        let stages = Stages::new([
+            drafts.len(),
+            self.tables.immediates.len(),
+            net.transitions.len(),
+            net.observers.len(),
+            fields.len(),
+        ]);
 
         let mut emit = |draft: &Draft| match &draft.work {
             Work::Run(actions) => Node::Run(self.emitter.procedure(actions)),
@@ -109,8 +99,25 @@ impl Compiler<'_> {
             }
             Work::Tally(tally) => Node::Tally(*tally),
         };
-        let nodes = drafts.iter().map(&mut emit).collect();
-        let (watchers, wakes) = wake_lists(self.emitter.words.len(), pairs);
+        let nodes: Vec<_> = drafts.iter().map(&mut emit).collect();
+        let (watchers, mut wakes) = self.wake_lists(&stages);
+        let hops = match ticks || inspect {
+            true => Hops {
+                of_transition: net.transitions.iter().map(|_| None).collect(),
+                ..Hops::default()
+            },
+            false => Planner {
+                tables: &self.tables,
+                nodes: &nodes,
+                watches: &self.watches,
+                stages: &stages,
+                wakes: &mut wakes,
+            }
+            .hops(),
+        };
+        let mask = |drafts: &[Draft]| {
+            drafts.iter().rev().fold(0, |mask, draft| mask << 1 | u64::from(draft.pure))
+        };
         let (seated, varying_priorities) = self.tables.seat();
         let inspection = inspect.then(|| Inspection {
             net: net.clone(),
@@ -123,36 +130,65 @@ impl Compiler<'_> {
             dating: crate::dates::Dating::of(net),
             code: self.emitter.code,
             words: self.emitter.words,
-            watchers,
-            wakes,
-            ranks,
-            nodes,
-            node_traits: drafts
-                .iter()
-                .map(|draft| NodeTraits { site: draft.site, pure: draft.pure })
-                .collect(),
+            watchers: watchers.into(),
+            wakes: wakes.into(),
+            stages,
+            hops,
+            nodes: nodes.into(),
+            node_sites: drafts.iter().map(|draft| draft.site).collect(),
+            pure_nodes: drafts.chunks(64).map(mask).collect(),
             contested: varying_priorities > 0
                 || self.tables.details.iter().any(|it| it.weight.is_some()),
             race: self.tables.lanes.race(net.transitions.len()),
-            transitions: self.tables.transitions,
-            details: self.tables.details,
-            immediates: self.tables.immediates,
-            tests: self.tables.tests,
-            branches: self.tables.branches,
-            moves: self.tables.moves,
-            seated,
+            transitions: self.tables.transitions.into(),
+            details: self.tables.details.into(),
+            immediates: self.tables.immediates.into(),
+            tests: self.tables.tests.into(),
+            branches: self.tables.branches.into(),
+            moves: self.tables.moves.into(),
+            seated: seated.into(),
             varying_priorities,
-            observers: self.observers,
+            observers: self.observers.into(),
             clock,
             ticks,
             starts_alike,
             key_layout,
-            events: self.tables.events,
+            events: self.tables.events.into(),
             transition_names: net.transitions.iter().map(|it| it.name.clone()).collect(),
             variable_names: net.variables.iter().map(|it| it.name.clone()).collect(),
             inspection,
             extension: build.extension.clone(),
         }
+    }
+
+    /// The watchers of each slot, and the list that they point into. Gives each branch its watchers too.
+    fn wake_lists(&mut self, stages: &Stages) -> (Vec<Watchers>, Vec<Bits>) {
+        self.watches.sort_unstable_by_key(|&(slot, _)| slot);
+        let (mut watchers, mut wakes, mut bits) =
+            (vec![Watchers::default(); self.emitter.words.len()], Vec::new(), Vec::new());
+        for of_slot in self.watches.chunk_by(|a, b| a.0 == b.0) {
+            bits.clear();
+            bits.extend(of_slot.iter().map(|&(_, watcher)| watcher.bit(stages)));
+            watchers[of_slot[0].0.index()] = stages.watchers(&mut wakes, &mut bits);
+        }
+        let tables = &mut self.tables;
+        for (id, transition) in (0..).zip(&tables.transitions) {
+            let dated = !matches!(
+                transition.timing,
+                Timing::Race(_) | Timing::VaryingRace | Timing::Immediate
+            );
+            for branch in &mut tables.branches[transition.branches.range()] {
+                bits.clear();
+                bits.extend(dated.then(|| stages.transitions.bit(id)));
+                for change in &mut tables.moves[branch.moves.range()] {
+                    let of_place = watchers[Slot::of_place(change.place).index()].bits.range();
+                    change.crowded = of_place.len() > MOST_COPIED;
+                    bits.extend(if change.crowded { &[] } else { &wakes[of_place] });
+                }
+                branch.watchers = stages.watchers(&mut wakes, &mut bits);
+            }
+        }
+        (watchers, wakes)
     }
 
     /// The integrals, and the instants of the observers whose value moves with the time alone.

@@ -168,7 +168,7 @@ impl<'a> Compiler<'a> {
                     self.in_rules[id.index()].as_ref().filter(|_| self.reading == Reading::InRules);
                 (in_rules.unwrap_or(&self.settled[id.index()]).clone(), self.net[*id].ty)
             }
-            Expr::Marking(place) => (Term::Slot(Slot::of_place(place.0)), Type::Int),
+            Expr::Marking(place) => (Term::Slot(self.slot_of_place(*place)), Type::Int),
             Expr::Time => {
                 self.reads_time = true;
                 (Term::Slot(Slot::TIME), Type::Real)

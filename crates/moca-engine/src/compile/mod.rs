@@ -2,6 +2,8 @@
 
 mod confluence;
 mod emit;
+mod enabling;
+mod hops;
 mod link;
 mod lower;
 mod split;
@@ -11,13 +13,14 @@ mod term;
 mod transitions;
 
 use crate::Build;
+use crate::awake::{Bits, Stages};
 use crate::code::{Slot, word_of};
 use crate::program::{Observer, Program, Tally};
 use crate::race::Lanes;
 use emit::Emitter;
 use moca_net::{
-    Constants, Effect, Expr, Firing, HistoryOperator, LawKind, Net, Problem, Role, Site, Type,
-    Value, VariableId, say,
+    Constants, Effect, Expr, Firing, HistoryOperator, LawKind, Net, PlaceId, Problem, Role, Site,
+    Type, Value, VariableId, say,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use term::{Action, Term};
@@ -47,7 +50,7 @@ pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program
             compiler.step(steps_done, &needed);
         }
     }
-    net.each_transition().for_each(|(id, _)| compiler.transition(id));
+    compiler.transitions();
     compiler.observers()?;
     while let Some((site, operator, memory)) = compiler.unrecorded.pop() {
         compiler.recorder(site, operator, memory);
@@ -113,12 +116,29 @@ impl Draft {
     }
 }
 
-/// A watcher that is not a node, before the nodes are counted.
+/// A watcher, by its rank in its stage.
 #[derive(Clone, Copy)]
 enum Watcher {
+    Node(u32),
     Immediate(u32),
     Transition(u32),
+    /// A transition, while its first test holds.
+    Armed(u32),
     Observer(u32),
+    Field(u32),
+}
+
+impl Watcher {
+    fn bit(self, stages: &Stages) -> Bits {
+        match self {
+            Watcher::Node(rank) => stages.nodes.bit(rank),
+            Watcher::Immediate(rank) => stages.immediates.bit(rank),
+            Watcher::Transition(id) => stages.transitions.bit(id),
+            Watcher::Armed(id) => stages.second_bit(id),
+            Watcher::Observer(id) => stages.observers.bit(id),
+            Watcher::Field(rank) => stages.fields.bit(rank),
+        }
+    }
 }
 
 struct Compiler<'a> {
@@ -182,6 +202,12 @@ impl<'a> Compiler<'a> {
 
     fn slot_of(&self, variable: VariableId) -> Slot {
         Program::slot_of(self.net, variable)
+    }
+
+    /// Slots are trusted from here on, so an identifier from another net must not pass.
+    fn slot_of_place(&self, place: PlaceId) -> Slot {
+        assert!(place.index() < self.net.places.len(), "the place is one of this net");
+        Slot::of_place(place.0)
     }
 
     fn constant(&mut self, expr: &Expr) -> Value {

@@ -1,8 +1,10 @@
 //! Compiles transitions: their enabling, their laws and their branches.
 
+use super::enabling::Enabling;
 use super::term::Term;
 use super::{Compiler, Reading, Watcher};
-use crate::code::{Entry, Interval, Run, Slot, Test};
+use crate::awake::Watchers;
+use crate::code::{Entry, Run, Test};
 use crate::laws::Sampler;
 use crate::program::{
     Branch, Details, FiringLaw, Limit, Memory, Move, Numbers, Priority, Timing, Transition,
@@ -61,16 +63,29 @@ impl Tables {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn transition(&mut self, id: TransitionId) {
+    pub(super) fn transitions(&mut self) {
+        for ((id, _), enabling) in self.net.each_transition().zip(self.enablings()) {
+            self.transition(id, enabling);
+        }
+    }
+
+    fn transition(
+        &mut self,
+        id: TransitionId,
+        Enabling { first_test, more_tests, guard }: Enabling,
+    ) {
         let source = &self.net[id];
+        self.site = Site::Transition(id);
         let immediate = self.net.joint_firing && source.delay.kind == LawKind::Immediate;
-        let watcher = match immediate {
-            true => Watcher::Immediate(self.tables.immediates.len() as u32),
-            false => Watcher::Transition(id.0),
+        let (first_watcher, watcher) = match immediate {
+            true => [Watcher::Immediate(self.tables.immediates.len() as u32); 2].into(),
+            false => (Watcher::Transition(id.0), Watcher::Armed(id.0)),
         };
         self.tables.immediates.extend(immediate.then_some(id.0));
-        (self.site, self.reading) = (Site::Transition(id), Reading::Held);
-        let (tests, guard) = self.enabling(source, watcher);
+        self.watch(&Term::Slot(first_test.slot), first_watcher);
+        more_tests.iter().for_each(|test| self.watch(&Term::Slot(test.slot), watcher));
+        self.watch(&guard, watcher);
+        let guard = (guard.word() != Some(1)).then(|| self.emitter.function(&guard));
 
         self.reading = Reading::AtUse;
         let law = source.delay.kind;
@@ -112,15 +127,16 @@ impl<'a> Compiler<'a> {
             }),
         };
         let special = matches!(details.firing, FiringLaw::Special(_));
-        let always = Test { slot: Slot::ZERO, interval: Interval::ALL };
         let transition = Transition {
-            first_test: tests.first().copied().unwrap_or(always),
-            more_tests: Run::push(&mut self.tables.tests, tests.into_iter().skip(1)),
+            first_test,
+            compound: !more_tests.is_empty() || guard.is_some() || redraws(source),
+            more_tests: Run::push(&mut self.tables.tests, more_tests),
             guard,
             timing,
             seat,
             branches: self.branches(source),
             intricate: special
+                || matches!(timing, Timing::VaryingRace)
                 || watched > 0
                 || details.memory.is_some()
                 || details.limit.is_some(),
@@ -129,44 +145,8 @@ impl<'a> Compiler<'a> {
         self.tables.details.push(details);
     }
 
-    /// The tests of the arcs and of the simple guards, and a routine for the other guards.
-    fn enabling(
-        &mut self,
-        source: &'a moca_net::Transition,
-        watcher: Watcher,
-    ) -> (Vec<Test>, Option<Entry>) {
-        let mut bounds: BTreeMap<PlaceId, (i128, i128)> = BTreeMap::new();
-        for (place, weight) in
-            self.weights(&source.inputs).into_iter().filter(|&(_, weight)| weight != 0)
-        {
-            let (least, most) = bounds.entry(place).or_insert((0, i64::MAX.into()));
-            if weight > 0 { *least += weight } else { *most = (*most).min(-weight - 1) }
-        }
-        let arcs = bounds.into_iter().map(|(place, (least, most))| match least <= most {
-            true => Term::Slot(Slot::of_place(place.0))
-                .within(Interval::between(least as i64, most as i64)),
-            false => Term::FALSE,
-        });
-        let mut conditions: Vec<_> = arcs.collect();
-        conditions.extend(self.lower_all(&source.guards, Type::Bool));
-        let mut condition = Term::all(conditions);
-        self.split(&mut condition);
-        self.watch(&condition, watcher);
-        let conditions = if let Term::All(terms) = condition { terms } else { vec![condition] };
-        // A test may move ahead of the other guards only while none of those can fail.
-        let (mut tests, mut others, mut safe) = (Vec::new(), Vec::new(), true);
-        for condition in conditions {
-            safe &= condition.is_safe();
-            match condition.as_test().filter(|_| safe) {
-                Some(test) => tests.push(test),
-                None => others.push(condition),
-            }
-        }
-        let guard = Term::all(others);
-        (tests, (guard.word() != Some(1)).then(|| self.emitter.function(&guard)))
-    }
-
-    fn weights(&mut self, arcs: &[Arc]) -> Vec<(PlaceId, i128)> {
+    pub(super) fn weights(&mut self, arcs: &[Arc]) -> Vec<(PlaceId, i128)> {
+        arcs.iter().for_each(|arc| _ = self.slot_of_place(arc.place));
         arcs.iter().map(|arc| (arc.place, self.constant(&arc.weight).int().into())).collect()
     }
 
@@ -261,7 +241,12 @@ impl<'a> Compiler<'a> {
                 .for_each(|action| action.each_read(&mut |slot| self.read_by_firings.push(slot)));
             let effect = (!actions.is_empty()).then(|| self.emitter.procedure(&actions));
             let event = self.tables.events.len() as u32;
-            self.tables.branches.extend(moves.iter().map(|&moves| Branch { effect, moves, event }));
+            self.tables.branches.extend(moves.iter().map(|&moves| Branch {
+                effect,
+                moves,
+                event,
+                watchers: Watchers::default(),
+            }));
             self.tables.events.push(self.tables.transitions.len() as u32);
         }
         Run { start, end: self.tables.branches.len() as u32 }
@@ -280,7 +265,12 @@ fn moves(inputs: &[(PlaceId, i128)], outputs: &[(PlaceId, i128)]) -> impl Iterat
     let moves = changes.into_iter().map(|(place, (empties, taken, given))| {
         let change = if empties { given } else { given - taken };
         // A change that does not fit makes the marking negative, which is reported as an overflow.
-        Move { place: place.0, empties, change: change.try_into().unwrap_or(i64::MIN) }
+        Move {
+            place: place.0,
+            empties,
+            crowded: false,
+            change: change.try_into().unwrap_or(i64::MIN),
+        }
     });
     moves.filter(|it| it.empties || it.change != 0)
 }

@@ -1,6 +1,6 @@
 //! Several transitions at one instant: which fires first, and when that never ends.
 
-use super::{History, site};
+use super::{History, Phase, site};
 use crate::fault::Trouble;
 use crate::program::{Priority, Program};
 use crate::random::accumulate;
@@ -8,28 +8,28 @@ use crate::stepper::{Pending, Wait};
 use moca_net::{Message, Transition, say};
 
 impl History {
-    /// Fires the due transition that ranks first, or all of them under joint firing.
-    pub(super) fn fire_due(&mut self, program: &Program) -> Result<(), Trouble> {
+    /// The transition that fires next at this instant. Under joint firing there is none: they all fire here.
+    pub(super) fn next_now(&mut self, program: &Program) -> Result<Option<u32>, Trouble> {
         let seats = program.seated.len() as u32;
-        if program.joint_firing {
-            self.chosen.clear();
+        if !program.joint_firing {
+            let id = match self.due.first(0, seats) {
+                Some(seat) if !program.contested || self.due_count == 1 => program.seated[seat],
+                _ => self.contest(program)?,
+            };
+            self.unschedule(program, id);
+            self.phases.set(id, Phase::Disabled);
+            return Ok(Some(id));
+        }
+        self.choose_immediates(program);
+        if self.chosen.is_empty() {
             let mut from = 0;
             while let Some(seat) = self.due.take_next(&mut from, seats) {
-                self.chosen.push((program.seated[seat as usize], 0));
-                self.release(program, program.seated[seat as usize]);
+                self.chosen.push((program.seated[seat], 0));
+                self.phases.set(program.seated[seat], Phase::Disabled);
             }
             self.due_count = 0;
-            return self.fire_together(program);
         }
-        let id = match self.due.first(0, seats) {
-            Some(seat) if !program.contested || self.due_count == 1 => {
-                program.seated[seat as usize]
-            }
-            _ => self.contest(program)?,
-        };
-        self.unschedule(program, id);
-        self.release(program, id);
-        self.fire(program, id, None)
+        self.fire_together(program).map(|()| None)
     }
 
     /// Highest priority, then order of description; then by weight, if that one is `EQP`.
@@ -38,8 +38,8 @@ impl History {
         let (mut from, mut best_fixed) = (0, None);
         while let Some(seat) = self.due.first(from, program.seated.len() as u32) {
             from = seat + 1;
-            let id = program.seated[seat as usize];
-            let details = &program.details[id as usize];
+            let id = program.seated[seat];
+            let details = &program.details[id];
             let priority = match details.priority {
                 Priority::Computed(entry) => self.machine.run_for(program, site(id), entry)? as i64,
                 Priority::Fixed(priority) if *best_fixed.get_or_insert(priority) > priority => {
@@ -49,22 +49,21 @@ impl History {
             };
             self.priorities.push((id, priority));
             // The fixed priorities that follow can only matter in a draw by weight.
-            let weighted = |&(id, _): &(u32, i64)| program.details[id as usize].weight.is_some();
+            let weighted = |&(id, _): &(u32, i64)| program.details[id].weight.is_some();
             if seat >= program.varying_priorities && !self.priorities.iter().any(weighted) {
                 break;
             }
         }
         self.priorities.sort_unstable_by_key(|&(id, priority)| (std::cmp::Reverse(priority), id));
         let (winner, best) = self.priorities[0];
-        self.priorities.retain(|&(id, priority)| {
-            priority == best && program.details[id as usize].weight.is_some()
-        });
+        self.priorities
+            .retain(|&(id, priority)| priority == best && program.details[id].weight.is_some());
         if self.priorities.len() < 2 || self.priorities[0].0 != winner {
             return Ok(winner);
         }
         self.bounds.clear();
         for &(id, _) in &self.priorities {
-            let Some(weight) = &program.details[id as usize].weight else { continue };
+            let Some(weight) = &program.details[id].weight else { continue };
             let weight = self.machine.numbers(program, site(id), weight)?.0[0];
             Transition::check_weight(weight).map_err(|why| Trouble::new(site(id), why))?;
             self.bounds.push(weight);
@@ -85,7 +84,7 @@ impl History {
         let pending = self.pending(program);
         let mut future = History { log: Some(Vec::new()), most_firings: u64::MAX, ..self.clone() };
         for _ in 0..WATCHED_FIRINGS {
-            if future.next_date() > now || future.step(program).is_err() {
+            if future.next_date() > now || future.play(program, 1).is_err() {
                 break;
             }
         }

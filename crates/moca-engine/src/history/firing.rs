@@ -10,27 +10,12 @@ use crate::stepper::Fired;
 use moca_net::{Firing, Site, TransitionId};
 
 impl History {
-    /// Fires one transition, by the `forced` branch or else by one that it draws.
-    #[inline(always)]
-    pub(super) fn fire(
-        &mut self,
-        program: &Program,
-        id: u32,
-        forced: Option<usize>,
-    ) -> Result<(), Trouble> {
-        let branch = match forced {
-            Some(branch) => branch,
-            None => self.draw_branch(program, id)?,
-        };
-        self.apply(program, id, branch)
-    }
-
     /// Chooses all the immediate transitions that are enabled.
     pub fn choose_immediates(&mut self, program: &Program) {
         self.chosen.clear();
         let mut from = 0;
         while let Some(rank) = self.ready.first(from, program.immediates.len() as u32) {
-            self.chosen.push((program.immediates[rank as usize], 0));
+            self.chosen.push((program.immediates[rank], 0));
             from = rank + 1;
         }
     }
@@ -49,11 +34,11 @@ impl History {
     }
 
     #[inline(always)]
-    fn draw_branch(&mut self, program: &Program, id: u32) -> Result<usize, Trouble> {
-        if program.transitions[id as usize].branches.range().len() == 1 {
+    pub(super) fn draw_branch(&mut self, program: &Program, id: u32) -> Result<usize, Trouble> {
+        if program.transitions[id].branches.range().len() == 1 {
             return Ok(0);
         }
-        if let FiringLaw::Odds(Numbers::Fixed(bounds)) = &program.details[id as usize].firing {
+        if let FiringLaw::Odds(Numbers::Fixed(bounds)) = &program.details[id].firing {
             return Ok(self.machine.random.pick(bounds));
         }
         self.compute_odds(program, id)?;
@@ -64,7 +49,7 @@ impl History {
     pub fn compute_odds(&mut self, program: &Program, id: u32) -> Result<&[f64], Trouble> {
         self.bounds.clear();
         let site = Site::Firing(TransitionId(id));
-        match &program.details[id as usize].firing {
+        match &program.details[id].firing {
             FiringLaw::Special(_) => {}
             FiringLaw::Odds(Numbers::Fixed(bounds)) => self.bounds.extend(bounds),
             FiringLaw::Odds(odds) => {
@@ -77,46 +62,52 @@ impl History {
     }
 
     #[inline(always)]
-    fn apply(&mut self, program: &Program, id: u32, rank: usize) -> Result<(), Trouble> {
-        let transition = &program.transitions[id as usize];
-        let branch = &program.branches[transition.branches.start as usize + rank];
+    pub(super) fn apply(&mut self, program: &Program, id: u32, rank: usize) -> Result<(), Trouble> {
+        let transition = &program.transitions[id];
+        let branch = program.branch(id, rank);
         let now = self.machine.now;
         self.firings_now += 1;
-        self.recorder.firing(branch.event, now);
+        if self.recorder.firing(branch.event, now) {
+            self.note_hop(program, id);
+        }
         if let Some(log) = &mut self.log {
             log.push(Fired { transition: TransitionId(id), branch: rank });
         }
         if transition.intricate && self.apply_intricate(program, id)? {
+            self.machine.awake.wake(branch.watchers, &program.wakes);
             return Ok(());
         }
         if let Some(effect) = branch.effect {
             self.machine.run_for(program, site(id), effect)?;
         }
-        for change in &program.moves[branch.moves.range()] {
+        for change in &program.moves[branch.moves] {
             let slot = Slot::of_place(change.place);
-            let before = self.machine.words[slot.index()] as i64;
-            let after = if change.empties { 0 } else { before }.wrapping_add(change.change);
+            let before = self.machine.words[slot] as i64;
+            let mut after = before.wrapping_add(change.change);
+            if change.empties | change.crowded {
+                after = if change.empties { change.change } else { after };
+                self.machine.awake.wake(program.watchers[slot], &program.wakes);
+            }
             if after < 0 {
                 return Err(self.machine.trouble(site(id), Trap::INTEGER_OVERFLOW));
             }
-            self.recorder.marking(change.place, before, now);
-            self.machine.change(program, slot, after as u64);
+            self.machine.words.unnoted()[slot] = after as u64;
+            if self.recorder.marking(change.place, before, now) {
+                self.machine.words.touch(slot.0);
+            }
         }
+        self.machine.awake.wake(branch.watchers, &program.wakes);
         Ok(())
     }
 
     /// Counts the firing against the limit. Says whether a plug-in has done the firing itself.
     fn apply_intricate(&mut self, program: &Program, id: u32) -> Result<bool, Trouble> {
-        let (details, now) = (&program.details[id as usize], self.machine.now);
+        let (details, now) = (&program.details[id], self.machine.now);
         if let Some(limit) = details.limit {
             let words = &mut self.machine.words;
-            let earlier = if words[limit.date.index()] == now.to_bits() {
-                words[limit.count.index()]
-            } else {
-                0
-            };
-            words.set(limit.date.index(), now.to_bits());
-            words.set(limit.count.index(), earlier + 1);
+            let earlier = if words[limit.date] == now.to_bits() { words[limit.count] } else { 0 };
+            words.set(limit.date.0, now.to_bits());
+            words.set(limit.count.0, earlier + 1);
         }
         let FiringLaw::Special(parameters) = &details.firing else { return Ok(false) };
         let site = Site::Firing(TransitionId(id));
@@ -130,7 +121,7 @@ impl History {
             .moved
             .into_iter()
             .flatten()
-            .for_each(|(place, before)| self.recorder.marking(place, before, now));
+            .for_each(|(place, before)| _ = self.recorder.marking(place, before, now));
         fired.map(|()| true).map_err(|why| Trouble::new(site, why))
     }
 }

@@ -2,10 +2,14 @@
 
 mod conflict;
 mod firing;
+mod hop;
 mod observing;
 mod schedule;
 
+pub(crate) use hop::{Hop, Hops, Runner};
+
 use crate::Streams;
+use crate::awake::Visit;
 use crate::bitset::BitSet;
 use crate::calendar::Calendar;
 use crate::code::Slot;
@@ -16,6 +20,7 @@ use crate::race::Race;
 use crate::record::Recorder;
 use crate::restorable::Restorable;
 use crate::stepper::Fired;
+use crate::table::Table;
 use moca_net::{Site, TransitionId};
 
 /// Where a transition stands.
@@ -39,7 +44,7 @@ pub(crate) struct History {
     pub recorder: Recorder,
     pub phases: Restorable<Phase>,
     /// The date of each transition that is dated or due.
-    pub dates: Vec<f64>,
+    pub dates: Table<f64>,
     pub race: Race,
     /// When the race ends, and the total rate that this was drawn with; NaN once it has ended.
     pub race_date: f64,
@@ -76,7 +81,7 @@ impl History {
             machine: Machine::new(program),
             recorder,
             phases: Restorable::new(vec![Phase::Disabled; program.transitions.len()]),
-            dates: vec![0.0; program.transitions.len()],
+            dates: vec![0.0; program.transitions.len()].into(),
             race: program.race.clone(),
             race_date: f64::INFINITY,
             race_total: f64::NAN,
@@ -101,14 +106,19 @@ impl History {
         self.machine.propagate(program)?;
         self.observe_initial_values(program, true)?;
         self.judge_immediates(program)?;
-        for (id, transition) in (0..).zip(&program.transitions) {
-            let to_be_dated = match transition.timing {
-                Timing::Race(_) | Timing::VaryingRace => self.judge(program, id).map(|()| false)?,
-                Timing::Immediate => false,
-                _ => self.is_enabled(program, id, transition)?,
-            };
-            if !to_be_dated {
-                self.machine.awake.remove(program.ranks.transitions + id);
+        let mut visit = Visit::of(&program.stages.transitions);
+        while self.machine.awake.next_word(&mut visit).is_some() {
+            self.machine.awake.take_transitions(&visit);
+        }
+        for (id, transition) in (0..).zip(program.transitions.iter()) {
+            match transition.timing {
+                Timing::Race(_) | Timing::VaryingRace => self.judge(program, id)?,
+                Timing::Immediate => {}
+                // Each history draws its date.
+                _ if self.is_enabled(program, id, transition)? => {
+                    self.machine.awake.wake_one(program.stages.transitions, id)
+                }
+                _ => {}
             }
         }
         Ok(())
@@ -117,7 +127,7 @@ impl History {
     /// Goes back to `initial` after a history that ran to its end, which leaves the calendar empty.
     pub fn restore(&mut self, initial: &History) {
         self.machine.restore(&initial.machine);
-        self.phases.restore(&initial.phases);
+        self.phases.restore(&initial.phases, drop);
         self.race.restore(&initial.race);
         if self.ready_count + initial.ready_count > 0 {
             self.ready.copy_from(&initial.ready);
@@ -144,40 +154,50 @@ impl History {
         self.update_schedule(program)
     }
 
-    /// Fires the next transition, or the next ones under joint firing. Says whether there was any.
-    #[inline(always)]
-    pub fn step(&mut self, program: &Program) -> Result<bool, Trouble> {
-        if self.ready_count > 0 {
-            self.choose_immediates(program);
-            self.fire_together(program)?;
-        } else if self.due_count > 0 {
-            self.fire_due(program)?;
-        } else {
-            self.observe(program)?;
-            let (dated, transition) = self.calendar.first();
-            let racing = self.race_date < dated;
-            let date = if racing { self.race_date } else { dated };
-            if date > program.horizon {
-                return self.read_clock_until(program, f64::INFINITY).map(|()| false);
-            }
-            self.advance(program, date)?;
-            if racing {
-                self.race_total = f64::NAN;
-                let winner = self.race.winner(&mut self.machine.random);
-                self.fire(program, winner, None)?;
+    /// Makes up to `most` steps: each fires the next transition, or the next ones under joint firing.
+    /// Says whether the history may go on.
+    pub fn play(&mut self, program: &Program, most: u32) -> Result<bool, Trouble> {
+        for _ in 0..most {
+            let alone = if self.ready_count + self.due_count > 0 {
+                self.next_now(program)?
             } else {
-                self.calendar.remove(program.transitions[transition as usize].seat);
-                if self.calendar.first().0 > date {
-                    self.release(program, transition);
-                    self.fire(program, transition, None)?;
-                } else {
-                    self.make_due(program, transition);
-                    self.gather_due(program);
-                    self.fire_due(program)?;
+                self.observe(program)?;
+                let (dated, transition) = self.calendar.first();
+                let racing = self.race_date < dated;
+                let date = if racing { self.race_date } else { dated };
+                if date > program.horizon {
+                    return self.read_clock_until(program, f64::INFINITY).map(|()| false);
                 }
+                self.advance(program, date)?;
+                if racing {
+                    self.race_total = f64::NAN;
+                    Some(self.race.winner(&mut self.machine.random))
+                } else {
+                    self.next_dated(program, transition)?
+                }
+            };
+            match alone {
+                Some(transition) if self.hop(program, transition)? => {}
+                _ => self.complete(program, alone.map(|transition| (transition, None)))?,
+            }
+            if self.firings_now > self.most_firings {
+                return Err(self.endless_loop(program));
             }
         }
-        self.complete(program).map(|()| true)
+        Ok(true)
+    }
+
+    /// Takes the earliest transition out of the calendar, with any that has the same date.
+    #[inline(always)]
+    fn next_dated(&mut self, program: &Program, transition: u32) -> Result<Option<u32>, Trouble> {
+        self.calendar.remove(program.transitions[transition].seat);
+        if self.calendar.first().0 > self.machine.now {
+            self.phases.set(transition, Phase::Disabled);
+            return Ok(Some(transition));
+        }
+        self.make_due(program, transition);
+        self.gather_due(program);
+        self.next_now(program)
     }
 
     /// The date of the next firing, which may be past the horizon.
@@ -200,48 +220,62 @@ impl History {
             self.observe(program)?;
             self.advance(program, date)?;
         }
-        if matches!(self.phases[transition as usize], Phase::Dated | Phase::Due) {
+        if matches!(self.phases[transition], Phase::Dated | Phase::Due) {
             self.unschedule(program, transition);
-            self.release(program, transition);
+            self.phases.set(transition, Phase::Disabled);
         }
         self.gather_due(program);
         self.race_total = f64::NAN;
-        self.fire(program, transition, branch)?;
-        self.complete(program)
+        self.complete(program, Some((transition, branch)))
     }
 
     /// Fires the chosen transitions by their chosen branches, in a net where the race always starts anew.
     pub fn fire_chosen(&mut self, program: &Program) -> Result<(), Trouble> {
         self.race_total = f64::NAN;
         self.apply_chosen(program)?;
-        self.complete(program)
+        self.complete(program, None)?;
+        if self.firings_now > self.most_firings { Err(self.endless_loop(program)) } else { Ok(()) }
     }
 
     /// Lets time pass until `date`, at which something fires.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
         if date > self.machine.now {
             self.firings_now = 0;
-            while let Some(transition) = self.held.pop() {
-                self.release(program, transition);
-            }
-            if let Some(clock) = &program.clock {
-                self.read_clock_until(program, date)?;
-                self.set_clock(program, clock, date)?;
+            if program.clock.is_some() || !self.held.is_empty() {
+                self.end_instant(program, date)?;
             }
             self.machine.now = date;
         }
         Ok(())
     }
 
-    /// After a firing: runs the rules and the definitions, then judges enabling again.
-    #[inline]
-    fn complete(&mut self, program: &Program) -> Result<(), Trouble> {
+    /// Frees the transitions that their limit held, and brings the clock to `date`.
+    fn end_instant(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
+        for transition in self.held.drain(..) {
+            self.phases.set(transition, Phase::Disabled);
+            self.machine.awake.wake_one(program.stages.transitions, transition);
+        }
+        self.read_clock_until(program, date)?;
+        program.clock.as_ref().map_or(Ok(()), |clock| self.set_clock(program, clock, date))
+    }
+
+    /// Fires a transition, if one is given, by the given branch or by one that it draws. Then runs the rules
+    /// and the definitions, and judges enabling again.
+    #[inline(never)]
+    fn complete(
+        &mut self,
+        program: &Program,
+        firing: Option<(u32, Option<usize>)>,
+    ) -> Result<(), Trouble> {
+        if let Some((transition, branch)) = firing {
+            let branch = branch.map_or_else(|| self.draw_branch(program, transition), Ok)?;
+            self.apply(program, transition, branch)?;
+        }
         if program.ticks {
             self.machine.change(program, Slot::TICK, 0);
         }
         self.machine.propagate(program)?;
-        self.update_schedule(program)?;
-        if self.firings_now > self.most_firings { Err(self.endless_loop(program)) } else { Ok(()) }
+        self.update_schedule(program)
     }
 }

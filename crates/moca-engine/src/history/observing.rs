@@ -1,16 +1,18 @@
 //! Reading the observers, and the clock that some of them depend on.
 
 use super::History;
+use crate::awake::Visit;
 use crate::code::Slot;
 use crate::fault::Trouble;
 use crate::program::{Clock, Program};
+use crate::record::Recorder;
 use moca_net::{Instant, ObserverId, Site};
 
 impl History {
     /// The current value of an observer.
     #[inline]
     pub fn observer(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
-        let entry = program.observers[id as usize].entry;
+        let entry = program.observers[id].entry;
         self.machine.run_for(program, Site::Observer(ObserverId(id)), entry).map(f64::from_bits)
     }
 
@@ -19,22 +21,32 @@ impl History {
         program: &Program,
         alike: bool,
     ) -> Result<(), Trouble> {
-        for id in 0..program.observers.len() as u32 {
-            self.machine.awake.remove(program.ranks.observers + id);
-            let value = self.observer(program, id)?;
-            self.recorder.initial_value(id, value, alike);
-        }
-        Ok(())
+        self.read_observers(program, |recorder, id, value| recorder.initial_value(id, value, alike))
     }
 
     /// Shows the observers the state in which the firings of this instant have ended.
-    #[inline]
+    #[inline(always)]
     pub(super) fn observe(&mut self, program: &Program) -> Result<(), Trouble> {
-        let mut from = program.ranks.observers;
-        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.fields) {
-            let id = rank - program.ranks.observers;
-            let value = self.observer(program, id)?;
-            self.recorder.value(id, value, Instant::at(self.machine.now));
+        if !self.machine.awake.any(&program.stages.observers) {
+            return Ok(());
+        }
+        let now = Instant::at(self.machine.now);
+        self.read_observers(program, |recorder, id, value| recorder.value(id, value, now))
+    }
+
+    /// Evaluates the observers that are awake.
+    #[inline(never)]
+    fn read_observers(
+        &mut self,
+        program: &Program,
+        record: impl Fn(&mut Recorder, u32, f64),
+    ) -> Result<(), Trouble> {
+        let mut visit = Visit::of(&program.stages.observers);
+        while let Some(first) = self.machine.awake.next_word(&mut visit) {
+            for id in self.machine.awake.take(&visit).map(|bit| first + bit) {
+                let value = self.observer(program, id)?;
+                record(&mut self.recorder, id, value);
+            }
         }
         Ok(())
     }

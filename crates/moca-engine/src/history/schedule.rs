@@ -1,6 +1,7 @@
 //! Which transitions are enabled, and when they will fire.
 
 use super::{History, Phase, site};
+use crate::awake::Visit;
 use crate::code::Slot;
 use crate::fault::Trouble;
 use crate::machine::Guest;
@@ -10,7 +11,6 @@ use moca_net::{LawKind, Site, TransitionId, say};
 
 impl History {
     /// Judges the transitions that are awake. Timed ones wait until no immediate one is enabled.
-    #[inline]
     pub(super) fn update_schedule(&mut self, program: &Program) -> Result<(), Trouble> {
         if !program.immediates.is_empty() {
             self.judge_immediates(program)?;
@@ -18,11 +18,19 @@ impl History {
                 return Ok(());
             }
         }
-        let mut from = program.ranks.transitions;
-        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.observers) {
-            self.judge(program, rank - program.ranks.transitions)?;
+        let mut visit = Visit::of(&program.stages.transitions);
+        while let Some(first) = self.machine.awake.next_word(&mut visit) {
+            for bit in self.machine.awake.take_transitions(&visit) {
+                self.judge(program, first + bit)?;
+            }
         }
-        // The race keeps its date for as long as its total rate stays the same.
+        self.restart_race(program);
+        Ok(())
+    }
+
+    /// The race keeps its date for as long as its total rate stays the same.
+    #[inline(always)]
+    pub(super) fn restart_race(&mut self, program: &Program) {
         let total = self.race.total();
         if total != self.race_total {
             self.race_total = total;
@@ -33,31 +41,34 @@ impl History {
                 false => f64::INFINITY,
             };
         }
-        Ok(())
     }
 
     pub(super) fn judge_immediates(&mut self, program: &Program) -> Result<(), Trouble> {
-        let mut from = program.ranks.immediates;
-        while let Some(rank) = self.machine.awake.take_next(&mut from, program.ranks.transitions) {
-            let rank = rank - program.ranks.immediates;
-            let id = program.immediates[rank as usize];
-            match (
-                self.is_enabled(program, id, &program.transitions[id as usize])?,
-                self.phases[id as usize],
-            ) {
-                (true, Phase::Disabled) => {
-                    self.phases.set(id as usize, Phase::Ready);
-                    self.ready.insert(rank);
-                    self.ready_count += 1;
-                    self.announce(program, id)?;
-                }
-                (false, Phase::Ready) => {
-                    self.phases.set(id as usize, Phase::Disabled);
-                    self.ready.remove(rank);
-                    self.ready_count -= 1;
-                }
-                _ => {}
+        let mut visit = Visit::of(&program.stages.immediates);
+        while let Some(first) = self.machine.awake.next_word(&mut visit) {
+            self.machine
+                .awake
+                .take(&visit)
+                .try_for_each(|bit| self.judge_immediate(program, first + bit))?;
+        }
+        Ok(())
+    }
+
+    fn judge_immediate(&mut self, program: &Program, rank: u32) -> Result<(), Trouble> {
+        let id = program.immediates[rank];
+        match (self.is_enabled(program, id, &program.transitions[id])?, self.phases[id]) {
+            (true, Phase::Disabled) => {
+                self.phases.set(id, Phase::Ready);
+                self.ready.insert(rank);
+                self.ready_count += 1;
+                self.announce(program, id)?;
             }
+            (false, Phase::Ready) => {
+                self.phases.set(id, Phase::Disabled);
+                self.ready.remove(rank);
+                self.ready_count -= 1;
+            }
+            _ => {}
         }
         Ok(())
     }
@@ -69,10 +80,15 @@ impl History {
         id: u32,
         transition: &Transition,
     ) -> Result<bool, Trouble> {
-        let words = &self.machine.words;
-        let tests = program.tests[transition.more_tests.range()].iter();
-        let passes = tests
-            .fold(transition.first_test.holds(words), |passes, test| passes & test.holds(words));
+        let first = transition.first_test.holds(&self.machine.words);
+        if !transition.compound {
+            return Ok(first);
+        }
+        self.machine.awake.arm(program.stages.transitions.bit(id), first);
+        let passes = first
+            && program.tests[transition.more_tests]
+                .iter()
+                .all(|test| test.holds(&self.machine.words));
         match transition.guard {
             Some(guard) if passes => Ok(self.machine.run_for(program, site(id), guard)? != 0),
             _ => Ok(passes),
@@ -81,48 +97,62 @@ impl History {
 
     #[inline(always)]
     pub(super) fn judge(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
-        let transition = &program.transitions[id as usize];
-        let (enabled, phase) =
-            (self.is_enabled(program, id, transition)?, self.phases[id as usize]);
-        match (transition.timing, enabled, phase) {
-            (_, false, Phase::Disabled) | (Timing::Race(_), true, Phase::Racing) => {}
-            (Timing::Race(rate), true, _) => {
-                self.phases.set(id as usize, Phase::Racing);
+        let transition = &program.transitions[id];
+        let enabled = self.is_enabled(program, id, transition)?;
+        let unchanged = enabled == (self.phases[id] != Phase::Disabled);
+        match transition.timing {
+            _ if transition.intricate => self.judge_in_general(program, id, enabled)?,
+            _ if unchanged => {}
+            Timing::Race(rate) if enabled => {
+                self.phases.set(id, Phase::Racing);
                 self.race.enter(transition.seat, id, rate);
             }
-            (Timing::Race(rate), false, _) => {
-                self.phases.set(id as usize, Phase::Disabled);
+            Timing::Race(rate) => {
+                self.phases.set(id, Phase::Disabled);
                 self.race.leave(transition.seat, id, rate);
             }
-            (Timing::Sampled(sampler), true, Phase::Disabled) if !transition.intricate => {
-                let delay = sampler.sample(&mut self.machine.random);
-                self.schedule(program, id, program.dating.after_random(self.machine.now, delay));
-            }
-            (Timing::Constant(delay), true, Phase::Disabled) if !transition.intricate => {
-                self.schedule(program, id, program.dating.after_constant(self.machine.now, delay));
-            }
-            _ => return self.judge_in_general(program, id, enabled),
+            _ => self.toggle_dated(program, id, enabled)?,
         }
         Ok(())
     }
 
+    /// Enables or disables a transition that is neither in the race nor intricate.
+    #[inline(always)]
+    pub(super) fn toggle_dated(
+        &mut self,
+        program: &Program,
+        id: u32,
+        enabled: bool,
+    ) -> Result<(), Trouble> {
+        let (now, dating) = (self.machine.now, program.dating);
+        let date = match program.transitions[id].timing {
+            Timing::Sampled(sampler) if enabled => {
+                dating.after_random(now, sampler.sample(&mut self.machine.random))
+            }
+            Timing::Constant(delay) if enabled => dating.after_constant(now, delay),
+            _ => return self.judge_in_general(program, id, enabled),
+        };
+        self.schedule(program, id, date);
+        Ok(())
+    }
+
+    #[inline(never)]
     fn judge_in_general(
         &mut self,
         program: &Program,
         id: u32,
         enabled: bool,
     ) -> Result<(), Trouble> {
-        let (transition, details) =
-            (&program.transitions[id as usize], &program.details[id as usize]);
-        match (transition.timing, enabled, self.phases[id as usize]) {
-            (Timing::Immediate, ..) | (_, _, Phase::Held) => {}
+        let (transition, details) = (&program.transitions[id], &program.details[id]);
+        match (transition.timing, enabled, self.phases[id]) {
+            (Timing::Immediate, ..) | (_, _, Phase::Held) | (_, false, Phase::Disabled) => {}
             (Timing::VaryingRace, true, _) => {
                 let rate = self.parameters(program, id)?[0];
-                self.phases.set(id as usize, Phase::Racing);
+                self.phases.set(id, Phase::Racing);
                 self.race.enter(transition.seat, id, rate);
             }
             (Timing::VaryingRace, false, _) => {
-                self.phases.set(id as usize, Phase::Disabled);
+                self.phases.set(id, Phase::Disabled);
                 self.race.leave(transition.seat, id, 0.0);
             }
             (_, true, Phase::Disabled) => {
@@ -143,11 +173,11 @@ impl History {
             }
             (_, false, _) => {
                 if let Some(memory) = details.memory {
-                    let left = (self.dates[id as usize] - self.machine.now).max(0.0);
-                    self.machine.words.set(memory.left.index(), left.to_bits());
+                    let left = (self.dates[id] - self.machine.now).max(0.0);
+                    self.machine.words.set(memory.left.0, left.to_bits());
                 }
                 self.unschedule(program, id);
-                self.phases.set(id as usize, Phase::Disabled);
+                self.phases.set(id, Phase::Disabled);
             }
         }
         Ok(())
@@ -155,7 +185,7 @@ impl History {
 
     /// Tells the plug-in of a special firing law that its transition has become enabled.
     fn announce(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
-        let FiringLaw::Special(_) = program.details[id as usize].firing else { return Ok(()) };
+        let FiringLaw::Special(_) = program.details[id].firing else { return Ok(()) };
         let mut guest = Guest::new(program, &mut self.machine);
         let told = guest.extension().and_then(|it| it.enabled(TransitionId(id), &mut guest));
         told.map_err(|why| Trouble::new(site(id), why))
@@ -163,7 +193,7 @@ impl History {
 
     /// The checked values of the parameters of the delay law.
     fn parameters<'a>(&'a mut self, program: &'a Program, id: u32) -> Result<&'a [f64], Trouble> {
-        let (details, site) = (&program.details[id as usize], Site::Delay(TransitionId(id)));
+        let (details, site) = (&program.details[id], Site::Delay(TransitionId(id)));
         let (values, _) = self.machine.numbers(program, site, &details.parameters)?;
         details.law.check(values, true).map_err(|why| Trouble::new(site, why))?;
         Ok(values)
@@ -175,9 +205,9 @@ impl History {
         values.clear();
         values.extend(self.parameters(program, id)?);
         let mut changed = false;
-        for (slot, value) in program.details[id as usize].drawn_with.iter().zip(&values) {
+        for (slot, value) in program.details[id].drawn_with.iter().zip(&values) {
             changed |= self.machine.real(*slot) != *value;
-            self.machine.words.set(slot.index(), value.to_bits());
+            self.machine.words.set(slot.0, value.to_bits());
         }
         self.bounds = values;
         Ok(changed)
@@ -192,7 +222,7 @@ impl History {
     ) -> Result<Option<f64>, Trouble> {
         let Some(memory) = details.memory else { return Ok(None) };
         let left = self.machine.real(memory.left);
-        self.machine.words.set(memory.left.index(), f64::INFINITY.to_bits());
+        self.machine.words.set(memory.left.0, f64::INFINITY.to_bits());
         let resumes =
             left.is_finite() && self.machine.run_for(program, site(id), memory.resumes)? != 0;
         Ok(resumes.then(|| program.dating.resume(details.law, self.machine.now, left)))
@@ -200,8 +230,8 @@ impl History {
 
     fn draw(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
         let (details, site, now) =
-            (&program.details[id as usize], Site::Delay(TransitionId(id)), self.machine.now);
-        if let Timing::Sampled(sampler) = program.transitions[id as usize].timing {
+            (&program.details[id], Site::Delay(TransitionId(id)), self.machine.now);
+        if let Timing::Sampled(sampler) = program.transitions[id].timing {
             return Ok(program.dating.after_random(now, sampler.sample(&mut self.machine.random)));
         }
         let (values, random) = self.machine.numbers(program, site, &details.parameters)?;
@@ -230,18 +260,18 @@ impl History {
         id: u32,
         date: f64,
     ) -> Result<(), Trouble> {
-        let details = &program.details[id as usize];
+        let details = &program.details[id];
         if !details.drawn_with.is_empty() {
             self.note_parameters(program, id)?;
         }
-        let word = |slot: Slot| self.machine.words[slot.index()];
+        let word = |slot: Slot| self.machine.words[slot];
         let now = self.machine.now;
         if date == now
             && details
                 .limit
                 .is_some_and(|it| word(it.date) == now.to_bits() && word(it.count) >= it.most)
         {
-            self.phases.set(id as usize, Phase::Held);
+            self.phases.set(id, Phase::Held);
             self.held.push(id);
         } else {
             self.schedule(program, id, date);
@@ -251,20 +281,20 @@ impl History {
 
     #[inline(always)]
     fn schedule(&mut self, program: &Program, id: u32, date: f64) {
-        self.dates[id as usize] = date;
+        self.dates[id] = date;
         if date == self.machine.now {
             return self.make_due(program, id);
         }
-        self.phases.set(id as usize, Phase::Dated);
+        self.phases.set(id, Phase::Dated);
         if date <= program.horizon {
-            self.calendar.insert(program.transitions[id as usize].seat, id, date);
+            self.calendar.insert(program.transitions[id].seat, id, date);
         }
     }
 
     #[inline]
     pub(super) fn make_due(&mut self, program: &Program, id: u32) {
-        self.phases.set(id as usize, Phase::Due);
-        self.due.insert(program.transitions[id as usize].seat);
+        self.phases.set(id, Phase::Due);
+        self.due.insert(program.transitions[id].seat);
         self.due_count += 1;
     }
 
@@ -273,7 +303,7 @@ impl History {
         while let (date, id) = self.calendar.first()
             && date <= self.machine.now
         {
-            self.calendar.remove(program.transitions[id as usize].seat);
+            self.calendar.remove(program.transitions[id].seat);
             self.make_due(program, id);
         }
     }
@@ -281,20 +311,13 @@ impl History {
     /// Takes away the date of a transition that is dated or due. The caller gives it its new phase.
     #[inline]
     pub(super) fn unschedule(&mut self, program: &Program, id: u32) {
-        let seat = program.transitions[id as usize].seat;
-        if self.phases[id as usize] == Phase::Due {
+        let seat = program.transitions[id].seat;
+        if self.phases[id] == Phase::Due {
             self.due.remove(seat);
             self.due_count -= 1;
-        } else if self.dates[id as usize] <= program.horizon {
+        } else if self.dates[id] <= program.horizon {
             self.calendar.remove(seat);
         }
-    }
-
-    /// Has a transition with no date judged afresh.
-    #[inline]
-    pub(super) fn release(&mut self, program: &Program, id: u32) {
-        self.phases.set(id as usize, Phase::Disabled);
-        self.machine.awake.insert(program.ranks.transitions + id);
     }
 
     /// The enabled transitions, the earliest first.
@@ -303,21 +326,21 @@ impl History {
         let is_next =
             self.ready_count + self.due_count == 0 && self.race_date < self.calendar.first().0;
         let winner = is_next.then(|| self.race.winner(&mut self.machine.random.clone()));
-        let wait = |id: u32| match self.phases[id as usize] {
+        let wait = |id: u32| match self.phases[id] {
             Phase::Disabled => None,
             Phase::Ready => Some((-1.0, Wait::Until(now))),
             Phase::Due => Some((now, Wait::Until(now))),
-            Phase::Dated => Some((self.dates[id as usize], Wait::Until(self.dates[id as usize]))),
+            Phase::Dated => Some((self.dates[id], Wait::Until(self.dates[id]))),
             Phase::Held => Some((f64::INFINITY, Wait::Limit)),
             Phase::Racing => {
                 let date = (winner == Some(id)).then_some(self.race_date);
-                let rate = self.race.rate(program.transitions[id as usize].seat);
+                let rate = self.race.rate(program.transitions[id].seat);
                 Some((date.unwrap_or(f64::INFINITY), Wait::Race { rate, date }))
             }
         };
         let ids = 0..program.transitions.len() as u32;
         let mut pending: Vec<_> = ids.filter_map(|id| Some((id, wait(id)?))).collect();
-        let seat = |id: u32| program.transitions[id as usize].seat;
+        let seat = |id: u32| program.transitions[id].seat;
         pending.sort_by(|(a, (first, _)), (b, (second, _))| {
             first.total_cmp(second).then(seat(*a).cmp(&seat(*b)))
         });

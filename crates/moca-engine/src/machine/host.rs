@@ -125,8 +125,8 @@ impl Host for Guest<'_> {
     }
 
     fn set_marking(&mut self, place: PlaceId, tokens: i64) -> Result<(), Message> {
+        let name = self.inspection.net[place].label();
         if tokens < 0 {
-            let name = self.inspection.net[place].label();
             return Err(say!(
                 "a plug-in put {tokens} tokens in place `{name}`",
                 "une extension a mis {tokens} jetons dans la place `{name}`"

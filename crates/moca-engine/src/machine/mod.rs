@@ -5,7 +5,7 @@ mod host;
 
 pub(crate) use host::{Guest, no_plug_in};
 
-use crate::bitset::BitSet;
+use crate::awake::{Awake, Visit};
 use crate::code::{Entry, Op, Slot, Trap};
 use crate::fault::Trouble;
 use crate::program::{Node, Numbers, Program, Tally};
@@ -17,7 +17,7 @@ use moca_net::{Message, Site, Undefined, Value};
 pub(crate) struct Machine {
     pub words: Restorable<u64>,
     /// The watchers that must be visited.
-    pub awake: BitSet,
+    pub awake: Awake,
     pub random: Random,
     pub now: f64,
     /// The last list that [`Machine::numbers`] computed.
@@ -32,11 +32,9 @@ pub(crate) struct Machine {
 impl Machine {
     /// A machine before the rules first run: every watcher is awake.
     pub fn new(program: &Program) -> Machine {
-        let mut awake = BitSet::new(program.ranks.end as usize);
-        (0..program.ranks.end).for_each(|rank| awake.insert(rank));
         Machine {
             words: Restorable::new(program.words.clone()),
-            awake,
+            awake: Awake::all(&program.stages),
             random: crate::Streams { seed: 0.0, set: 0 }.of(0),
             now: 0.0,
             numbers: Vec::new(),
@@ -47,61 +45,63 @@ impl Machine {
     }
 
     pub fn restore(&mut self, initial: &Machine) {
-        self.words.restore(&initial.words);
+        self.words.restore(&initial.words, drop);
         self.awake.copy_from(&initial.awake);
         self.now = 0.0;
     }
 
     #[inline]
     pub fn real(&self, slot: Slot) -> f64 {
-        f64::from_bits(self.words[slot.index()])
+        f64::from_bits(self.words[slot])
     }
 
     /// Changes a slot, and wakes its watchers if it did change.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, program: &Program, slot: Slot, word: u64) {
-        if self.words[slot.index()] != word {
+        if self.words[slot] != word {
             self.change(program, slot, word);
         }
     }
 
     /// Changes a slot and wakes its watchers.
-    #[inline]
+    #[inline(always)]
     pub fn change(&mut self, program: &Program, slot: Slot, word: u64) {
-        self.words.set(slot.index(), word);
-        for &bits in &program.wakes[program.watchers[slot.index()].range()] {
-            self.awake.insert_all(bits);
-        }
+        self.words.set(slot.0, word);
+        self.awake.wake(program.watchers[slot], &program.wakes);
     }
 
     /// Runs the nodes that are awake, in order. One that an equal or later node wakes waits for the next time.
-    #[inline]
+    #[inline(always)]
     pub fn propagate(&mut self, program: &Program) -> Result<(), Trouble> {
-        let mut from = 0;
-        while let Some(rank) = self.awake.take_next(&mut from, program.ranks.immediates) {
-            if let Err(trap) = self.run_node(program, rank) {
-                return Err(self.trouble(program.node_traits[rank as usize].site, trap));
-            }
+        if !self.awake.any(&program.stages.nodes) {
+            return Ok(());
         }
-        Ok(())
+        self.sweep(program, |_| !0)
+            .map_err(|(rank, trap)| self.trouble(program.node_sites[rank as usize], trap))
     }
 
     /// Brings the defined variables up to date, and runs no rule.
     pub fn refresh(&mut self, program: &Program) -> Result<(), Trap> {
-        let mut from = 0;
-        while let Some(rank) = self.awake.first(from, program.ranks.immediates) {
-            if program.node_traits[rank as usize].pure {
-                self.awake.remove(rank);
-                self.run_node(program, rank)?;
+        let pure = |first: u32| program.pure_nodes.get(first as usize / 64).copied().unwrap_or(0);
+        self.sweep(program, pure).map_err(|(_, trap)| trap)
+    }
+
+    /// `among` gives the nodes that may run, for each word from its first rank.
+    #[inline(always)]
+    fn sweep(&mut self, program: &Program, among: impl Fn(u32) -> u64) -> Result<(), (u32, Trap)> {
+        let mut visit = Visit::of(&program.stages.nodes);
+        while let Some(first) = self.awake.next_word(&mut visit) {
+            let mut wanted = among(first);
+            while let Some(bit) = self.awake.take_first(&visit, &mut wanted) {
+                self.run_node(program, first + bit).map_err(|trap| (first + bit, trap))?;
             }
-            from = rank + 1;
         }
         Ok(())
     }
 
     #[inline(always)]
     fn run_node(&mut self, program: &Program, rank: u32) -> Result<(), Trap> {
-        match program.nodes[rank as usize] {
+        match program.nodes[rank] {
             Node::Run(entry) => _ = self.run(program, entry)?,
             Node::Try { entry, value, trap } => {
                 let (word, reason) = match self.run(program, entry) {
@@ -118,13 +118,13 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn tally(&mut self, program: &Program, tally: &Tally) {
+    pub fn tally(&mut self, program: &Program, tally: &Tally) {
         let holds = u64::from(tally.term.holds(&self.words));
-        let count = self.words[tally.count.index()] + holds - self.words[tally.counted.index()];
-        self.words.set(tally.counted.index(), holds);
+        let count = self.words[tally.count] + holds - self.words[tally.counted];
+        self.words.set(tally.counted.0, holds);
         match tally.verdict {
             Some(verdict) => {
-                self.words.set(tally.count.index(), count);
+                self.words.set(tally.count.0, count);
                 self.store(program, verdict, tally.wanted.contains(count).into());
             }
             None => self.store(program, tally.count, count),
@@ -150,9 +150,8 @@ impl Machine {
             Numbers::Computed(reals) => {
                 self.run_for(program, site, reals.entry)?;
                 self.numbers.clear();
-                self.numbers.extend(
-                    reals.slots.iter().map(|slot| f64::from_bits(self.words[slot.index()])),
-                );
+                self.numbers
+                    .extend(reals.slots.iter().map(|&slot| f64::from_bits(self.words[slot])));
                 Ok((&self.numbers, &mut self.random))
             }
         }
@@ -177,11 +176,10 @@ impl Machine {
 
     /// Interprets a routine, and returns its result.
     pub fn run(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
-        let ops = &program.code.ops[..];
-        let mut next = entry.0 as usize;
+        let (ops, mut next) = (&program.code.ops, entry.0);
         loop {
             let words = self.words.unnoted();
-            let word = |slot: Slot| words[slot.index()];
+            let word = |slot: Slot| words[slot];
             let int = |slot: Slot| word(slot) as i64;
             let real = |slot: Slot| f64::from_bits(word(slot));
             next += 1;
@@ -194,7 +192,7 @@ impl Machine {
                 Op::And(to, a, b) => (to, word(a) & word(b)),
                 Op::Or(to, a, b) => (to, word(a) | word(b)),
                 Op::Within(to, a, rank) => {
-                    (to, program.code.intervals[rank as usize].contains(word(a)).into())
+                    (to, program.code.intervals[rank].contains(word(a)).into())
                 }
                 Op::CompareInts(comparison, to, a, b) => {
                     (to, comparison.holds(int(a), int(b)).into())
@@ -221,15 +219,15 @@ impl Machine {
                     None => continue,
                 },
                 Op::Jump(target) => {
-                    next = target as usize;
+                    next = target;
                     continue;
                 }
                 Op::JumpIf(condition, target) => {
-                    next = if word(condition) != 0 { target as usize } else { next };
+                    next = if word(condition) != 0 { target } else { next };
                     continue;
                 }
                 Op::JumpUnless(condition, target) => {
-                    next = if word(condition) == 0 { target as usize } else { next };
+                    next = if word(condition) == 0 { target } else { next };
                     continue;
                 }
                 Op::Store(to, a) => {
@@ -246,12 +244,12 @@ impl Machine {
                 }
                 Op::Call(to, rank) => {
                     let result = self.call(program, rank)?;
-                    self.words.unnoted()[to.index()] = result;
+                    self.words.unnoted()[to] = result;
                     continue;
                 }
                 Op::Return(slot) => return Ok(word(slot)),
             };
-            words[to.index()] = result;
+            words[to] = result;
         }
     }
 }

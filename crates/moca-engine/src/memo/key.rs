@@ -1,5 +1,6 @@
 //! The slots that make up the state of a Markov net, packed and hashed as they change.
 
+use crate::awake::Visit;
 use crate::code::{Run, Slot};
 use crate::fault::Trouble;
 use crate::machine::Machine;
@@ -41,20 +42,23 @@ impl Key {
 
     /// Takes in the fields that have changed.
     pub fn update(&mut self, program: &Program, layout: &KeyLayout, machine: &mut Machine) {
-        let mut from = program.ranks.fields;
-        while let Some(rank) = machine.awake.take_next(&mut from, program.ranks.end) {
-            let field = (rank - program.ranks.fields) as usize;
-            let value = machine.words[layout.fields[field].slot.index()];
-            let (rank, word) = match field.checked_sub(layout.booleans) {
-                None => (
-                    field / 64,
-                    self.words[field / 64] & !(1 << (field % 64)) | value << (field % 64),
-                ),
-                Some(whole) => (layout.booleans.div_ceil(64) + whole, value),
-            };
-            self.hash ^=
-                scatter(rank, std::mem::replace(&mut self.words[rank], word)) ^ scatter(rank, word);
+        let mut visit = Visit::of(&program.stages.fields);
+        while let Some(first) = machine.awake.next_word(&mut visit) {
+            for field in machine.awake.take(&visit).map(|bit| (first + bit) as usize) {
+                self.set(layout, field, machine.words[layout.fields[field].slot]);
+            }
         }
+    }
+
+    fn set(&mut self, layout: &KeyLayout, field: usize, value: u64) {
+        let (rank, word) = match field.checked_sub(layout.booleans) {
+            None => {
+                (field / 64, self.words[field / 64] & !(1 << (field % 64)) | value << (field % 64))
+            }
+            Some(whole) => (layout.booleans.div_ceil(64) + whole, value),
+        };
+        self.hash ^=
+            scatter(rank, std::mem::replace(&mut self.words[rank], word)) ^ scatter(rank, word);
     }
 
     /// Brings the machine, whose state this key is, to the point of firing from the state `wanted`.
@@ -68,7 +72,9 @@ impl Key {
         let mut set = |field: usize, value| {
             let Field { slot, carried: true, writers } = layout.fields[field] else { return };
             machine.change(program, slot, value);
-            layout.writers[writers.range()].iter().for_each(|&writer| machine.awake.insert(writer));
+            layout.writers[writers.range()]
+                .iter()
+                .for_each(|&writer| machine.awake.wake_one(program.stages.nodes, writer));
         };
         let packed = layout.booleans.div_ceil(64);
         for (rank, (&own, &wanted)) in
@@ -86,8 +92,8 @@ impl Key {
             }
         }
         // The recorder has followed the graph, not these slots.
-        (program.ranks.observers..program.ranks.fields)
-            .for_each(|observer| machine.awake.insert(observer));
+        (0..program.stages.observers.size)
+            .for_each(|observer| machine.awake.wake_one(program.stages.observers, observer));
         machine.refresh(program).map_err(|trap| machine.trouble(Site::Net, trap))
     }
 }

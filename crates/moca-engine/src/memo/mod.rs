@@ -96,7 +96,7 @@ impl Memo {
                     self.graph.edges[edge].next = next.unwrap_or(UNKNOWN);
                     next
                 }
-                None if history.step(program)? => self.recognise(program, layout, history)?,
+                None if history.play(program, 1)? => self.recognise(program, layout, history)?,
                 None => return Ok(true),
             };
             patience = patience.saturating_sub(1);
@@ -160,7 +160,7 @@ impl Memo {
                     let edge = &edges[rank];
                     if edge.next == UNKNOWN || firings_now >= *most_firings {
                         chosen.clear();
-                        chosen.push((program.events[edge.event as usize], 0));
+                        chosen.push((program.events[edge.event], 0));
                         break Exit::Unknown { state: at, edge: rank };
                     }
                     firings_now += 1;
@@ -177,7 +177,7 @@ impl Memo {
                     }
                     firings_now += chosen.len() as u64;
                     chosen.iter().for_each(|&(id, branch)| {
-                        recorder.firing(program.branch(id, branch).event, now)
+                        _ = recorder.firing(program.branch(id, branch).event, now)
                     });
                     edges[rank].next
                 }

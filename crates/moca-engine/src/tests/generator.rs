@@ -12,6 +12,8 @@ use moca_net::{
 pub enum Family {
     /// Places, every law and flag, definitions, the time and held draws.
     Petri,
+    /// Mostly tokens that move alone from place to place, as in the automata of components.
+    Automata,
     /// Steps of rules, well-behaved or dependent on their order, with any law, under either kind of firing.
     Rules,
     /// Rules with exponential and immediate transitions only, whose states can be remembered.
@@ -73,7 +75,7 @@ impl Generator {
     }
 
     fn net(mut self) -> Net {
-        let petri = self.family == Family::Petri;
+        let petri = matches!(self.family, Family::Petri | Family::Automata);
         self.net.duration = 8.0;
         self.net.times = Some(
             Times::parse(self.one_of(&["at 0, 2, 3.5-, 8", "at 0-, 1-, 4", "from 0 to 8 step 2"]))
@@ -82,7 +84,12 @@ impl Generator {
         self.net.statistics = Statistic::ALL.into_iter().collect();
         self.net.joint_firing = !petri && self.chance(0.7);
         for number in 1..=if petri { 2 + self.below(5) } else { 0 } {
-            let initial = (self.below(3) as i64).into();
+            let initial = if self.family == Family::Petri {
+                self.below(3) as i64
+            } else {
+                number as i64 % 3 % 2
+            }
+            .into();
             self.net.add_place(Place { number: number as u32, name: None, initial });
         }
         for rank in 0..if petri { 4 } else { 12 } {
@@ -361,7 +368,18 @@ impl Generator {
     }
 
     fn transition(&mut self) -> Transition {
-        let (petri, markov) = (self.family == Family::Petri, self.family == Family::Markov);
+        if self.family == Family::Automata && self.chance(0.85) {
+            let arc = |it: &mut Self| vec![Arc { place: it.place(), weight: 1.into() }];
+            let effect = self.maybe(0.3, Self::effect).unwrap_or_default();
+            return Transition {
+                inputs: arc(self),
+                outputs: arc(self),
+                delay: self.delay(),
+                effect,
+                ..Transition::new("Hop")
+            };
+        }
+        let (petri, markov) = (!self.net.places.is_empty(), self.family == Family::Markov);
         let mut transition =
             Transition { delay: self.delay(), effect: self.effect(), ..Transition::new("Move") };
         transition.guards = self.several(0, 1, |it| it.expr(Type::Bool, 2));

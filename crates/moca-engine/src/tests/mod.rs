@@ -115,6 +115,7 @@ fn rules_give_the_states_of_the_plain_loop() {
 #[test]
 fn petri_nets_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Petri, 6);
+    assert_same_statistics(Family::Automata, 10);
 }
 
 #[test]
