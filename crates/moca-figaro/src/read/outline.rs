@@ -95,8 +95,11 @@ fn too_deep(tokens: &[Token]) -> Option<usize> {
         return None;
     }
     let (mut depth, mut outer) = (0, Vec::new());
-    let mut previous = "";
-    tokens.iter().position(|token| {
+    // Anywhere else, `WITHIN` would be a name.
+    let ends_count = |at: usize| {
+        tokens[at - 1].english() != "OF" && tokens.get(at + 1).is_some_and(|it| it.sign == b'(')
+    };
+    tokens.iter().enumerate().position(|(at, token)| {
         let floor = outer.last().map_or(0, |depth| depth + 1);
         match (token.sign, token.english()) {
             (b'(', _) => {
@@ -105,10 +108,9 @@ fn too_deep(tokens: &[Token]) -> Option<usize> {
             }
             (b')', _) => depth = outer.pop().unwrap_or(0),
             (_, "AT_LEAST" | "VERIFYING" | "DO") => depth += 1,
-            (_, "WITHIN") if depth > floor && previous != "OF" => depth -= 1,
+            (_, "WITHIN") if depth > floor && ends_count(at) => depth -= 1,
             _ => {}
         }
-        previous = token.english();
         depth > limits::NESTING
     })
 }

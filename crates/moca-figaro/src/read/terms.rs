@@ -8,6 +8,9 @@ use crate::functions::Builtin;
 use crate::syntax::{Binder, Fold, Form, Path, Term, Word};
 use moca_net::{Arithmetic, Comparison, Message, Value, limits, say};
 
+/// Deeper than any term that a person writes.
+const DEEPEST_CHECKED: usize = 12;
+
 /// How tightly an operator holds its operands.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Precedence {
@@ -162,7 +165,7 @@ impl Builder<'_> {
                 let operand = self.tighter_than(floor, pairs);
                 if token.sign == b'-' { Form::Negate(operand.into()) } else { operand.form }
             }
-            Rule::quantifier | Rule::aggregate => self.over(pair, pairs),
+            Rule::quantifier | Rule::aggregate => self.over(pair, floor, pairs),
             Rule::state => {
                 let place = self.outline.place(&pair);
                 let owner = self.owners(pair.into_inner());
@@ -207,7 +210,7 @@ impl Builder<'_> {
     }
 
     /// A quantifier reaches as far as it can; a sum stops at a comparison.
-    fn over(&mut self, pair: Pair, pairs: &mut Pairs) -> Form {
+    fn over(&mut self, pair: Pair, outer: Precedence, pairs: &mut Pairs) -> Form {
         let keyword = self.outline.token(&pair);
         let mut parts = pair.into_inner();
         let has_count = parts.peek().is_some_and(|part| part.as_rule() == Rule::term);
@@ -223,12 +226,22 @@ impl Builder<'_> {
             _ => (Fold::Maximum, Precedence::Comparison),
         };
         let binder = self.binder(next(&mut parts));
-        self.check_reach(&fold, floor, binder.variable, pairs.clone());
+        // Each check reads the rest of the term, which must not be done at a thousand levels.
+        if self.depth <= DEEPEST_CHECKED {
+            self.check_reach(&fold, [floor, outer], binder.variable, pairs.clone());
+        }
         Form::Over(fold, binder.into(), self.tighter_than(floor, pairs).into())
     }
 
-    /// Warns where a quantifier takes in a last operand that has no use for its variable, and that matters.
-    fn check_reach(&mut self, fold: &Fold, floor: Precedence, variable: Word, mut body: Pairs) {
+    /// Warns where a quantifier takes in a last operand that has no use for its variable, and that
+    /// matters: on an empty set, in a sum, or under an `outer` operator that binds more tightly.
+    fn check_reach(
+        &mut self,
+        fold: &Fold,
+        [floor, outer]: [Precedence; 2],
+        variable: Word,
+        mut body: Pairs,
+    ) {
         let mut idle = None;
         loop {
             let operator = infix(&body);
@@ -236,6 +249,7 @@ impl Builder<'_> {
             let tokens = self.outline.tokens(&pair);
             match (operator, fold) {
                 (Some((_, precedence)), _) if precedence <= floor => break,
+                (Some((_, precedence)), _) if precedence < outer => idle = idle.or(Some(tokens[0])),
                 (Some((Infix::And, _)), Fold::All | Fold::AtLeast(_))
                 | (Some((Infix::Or, _)), Fold::Any | Fold::AtLeast(_))
                 | (Some((_, Precedence::Sum)), Fold::Sum | Fold::Product) => {
