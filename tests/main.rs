@@ -7,6 +7,8 @@ mod debugger;
 mod directives;
 mod harness;
 mod layouts;
+mod old_banks;
 mod report;
 mod sequences;
 mod session;
+mod tutorial;
