@@ -6,6 +6,7 @@ mod command_line;
 mod debugger;
 mod directives;
 mod harness;
+mod imports;
 mod layouts;
 mod old_banks;
 mod report;

@@ -1,0 +1,66 @@
+//! The examples that are written as fault trees or in AltaRica.
+
+use crate::harness::{Folder, Table, repository, script};
+
+fn example(file: &str) -> String {
+    repository().join("examples").join(file).display().to_string()
+}
+
+#[test]
+fn the_ring_main_has_its_known_answer_in_figaro_and_in_altarica() {
+    let study = |files: &[&str], options: &str| -> Table {
+        let files: Vec<_> =
+            files.iter().map(|file| example(&format!("ring-main/{file}"))).collect();
+        let options = format!("-duration 1000 {options}");
+        let mut arguments =
+            vec!["run", "--stories", "20000", "--format", "csv", "--options", &options];
+        arguments.extend(files.iter().map(String::as_str));
+        Folder::new().moca(&arguments).succeeds().table()
+    };
+    let figaro = study(
+        &["distribution.fi", "ring.fi"],
+        "-target 'cut_off(hospital)' -observe 'Shed=shed(network)'",
+    );
+    let altarica = study(&["ring.alt"], "-target hospital.cut_off");
+
+    let works = |lambda: f64| (0.02 + lambda * (-(lambda + 0.02) * 1000.0).exp()) / (lambda + 0.02);
+    let fails = |lengths: &[f64]| 1.0 - lengths.iter().map(|km| works(1e-3 * km)).product::<f64>();
+    let cut_off =
+        |one_way, other_way| 1.0 - works(2e-4) * (1.0 - fails(one_way) * fails(other_way));
+    let (hospital, school) = (cut_off(&[2.0, 1.0], &[3.0, 4.0]), cut_off(&[2.0], &[3.0, 4.0, 1.0]));
+    for table in [&figaro, &altarica] {
+        table.row("Unavailability", "probability").estimates(hospital);
+        table.row("Shed", "value").estimates(2.0 * hospital + 0.5 * school);
+    }
+    let [first, second] =
+        [&figaro, &altarica].map(|table| table.row("Unreliability", "probability"));
+    let error =
+        first.std_dev.unwrap().hypot(second.std_dev.unwrap()) / (first.samples as f64).sqrt();
+    assert!(
+        (first.mean.unwrap() - second.mean.unwrap()).abs() < 4.5 * error,
+        "{first:?} {second:?}"
+    );
+}
+
+#[test]
+fn the_pressure_protection_system_has_its_known_mean_probability_of_failure() {
+    const STEPS: u32 = 1_000;
+    let fails_on_demand = |step: u32| {
+        let since_valve_test = (f64::from(step) + 0.5) * 8760.0 / f64::from(STEPS);
+        let transmitter = 1.0 - (-1e-6 * (since_valve_test % 4380.0)).exp();
+        let valve = 1.0 - (-3e-6 * since_valve_test).exp();
+        let alone = 0.95 * transmitter;
+        let detects =
+            (1.0 - 0.05 * transmitter) * (1.0 - 3.0 * alone.powi(2) + 2.0 * alone.powi(3));
+        let isolates = (1.0 - 0.1 * valve) * (1.0 - (0.9 * valve).powi(2));
+        1.0 - detects * isolates * (1.0 - 1.6e-5)
+    };
+    // The study itself, with far fewer histories for each draw of the rates.
+    let study = std::fs::read_to_string(example("hipps/hipps.mok")).unwrap();
+    let study = study.replace("\"hipps.xml\"", &format!("\"{}\"", example("hipps/hipps.xml")));
+    let study = study.replace("story 20000 tries", "story 100 tries");
+    let outcome = script(study.replace("exit;", "display result HIPPS => Nominal csv;")).succeeds();
+    let table = outcome.prints("PFDavg = 0.001").prints("Size of histogram : 200").table();
+    let exact = (0..STEPS).map(fails_on_demand).sum::<f64>() / f64::from(STEPS);
+    table.row("FailsOnDemand", "mean_value").estimates(exact);
+}
