@@ -15,7 +15,7 @@ use moca_net::{Diagnostic, Expr, Role, VariableId, dependency_order, limits, say
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 
 /// Flows, each with the assertions that give it a value.
@@ -183,6 +183,30 @@ fn groups(count: usize, assertions: &Assertions) -> Vec<Vec<VariableId>> {
     let ids =
         |group: Vec<NodeIndex>| group.into_iter().map(|it| VariableId(it.index() as u32)).collect();
     kosaraju_scc(&graph).into_iter().map(ids).collect()
+}
+
+/// The flows of a group, nearest to its sources first. Any order gives the same values; this one needs
+/// few passes.
+fn from_sources(group: &Assertions) -> Vec<(VariableId, &[Assignment])> {
+    let mut readers = HashMap::<_, Vec<_>>::new();
+    for (&flow, assignments) in group {
+        reads(assignments).into_iter().for_each(|read| readers.entry(read).or_default().push(flow));
+    }
+    let is_source =
+        |flow: &VariableId| group[flow].iter().any(|it| monotone::outside(&it.value, group));
+    let mut queue: VecDeque<_> = group.keys().copied().filter(is_source).collect();
+    if queue.is_empty() {
+        queue.extend(group.keys().next());
+    }
+    // In a group, every flow is read by way of any other.
+    let (mut order, mut seen) = (Vec::new(), HashSet::new());
+    while let Some(flow) = queue.pop_front() {
+        if seen.insert(flow) {
+            order.push((flow, &group[&flow][..]));
+            queue.extend(readers.remove(&flow.index()).unwrap_or_default());
+        }
+    }
+    order
 }
 
 /// Whether one expression can choose among `assignments`.

@@ -4,7 +4,7 @@
 //! others keep it. That is the fixed point reached from the reset value, which needs no record of what
 //! is known.
 
-use super::{Assertions, merges};
+use super::{Assertions, from_sources, merges};
 use crate::assignment::{Assignment, all, any, first_value};
 use moca_net::{Expr, Net, Rule, Span, Statement, Value};
 
@@ -21,7 +21,7 @@ pub(super) fn rules(net: &Net, group: &Assertions) -> Option<Vec<(Rule, Span)>> 
     {
         return None;
     }
-    let rules = group.iter().map(|(&flow, assignments)| {
+    let rules = from_sources(group).into_iter().map(|(flow, assignments)| {
         let drives = |it: &Assignment| match at_rest {
             false => all(vec![it.applies(), it.value.clone()]),
             true => all(vec![it.applies(), !it.value.clone()]),

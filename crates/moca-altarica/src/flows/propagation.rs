@@ -2,8 +2,8 @@
 //! once that no longer depends on an unknown flow; when a pass learns nothing, one unknown flow keeps
 //! its reset value, which propagates in turn.
 
-use super::Assertions;
 use super::monotone::outside;
+use super::{Assertions, from_sources};
 use crate::assignment::{Assignment, all, any};
 use crate::budget::Budget;
 use crate::flat::Flat;
@@ -30,7 +30,7 @@ pub(super) fn rules(
         (Rule { name: flat.net[flow].name.clone(), body }, span.clone())
     };
     let (mut rules, mut resets) = (Vec::new(), Vec::new());
-    for (&flow, assignments) in group {
+    for (flow, assignments) in from_sources(group) {
         let span = &assignments[0].span;
         let mut logic = Logic { group, known: &known, budget: &mut flat.budget, span };
         let mut ruled_out = Vec::new();
@@ -46,9 +46,9 @@ pub(super) fn rules(
             rules.push(rule(flow, all(ruled_out), None, span));
         }
         let is_computed = assignments.iter().any(|it| it.conditions.is_empty());
-        resets.push((is_computed, rule(flow, !Expr::from(progress), None, span)));
+        resets.push(((is_computed, flow), rule(flow, !Expr::from(progress), None, span)));
     }
-    resets.sort_by_key(|(is_computed, _)| *is_computed);
+    resets.sort_by_key(|(rank, _)| *rank);
     rules.extend(resets.into_iter().map(|(_, rule)| rule));
     let body = vec![Statement::Assign(progress, false.into())];
     rules.push((Rule { name: flat.net[progress].name.clone(), body }, first.1[0].span.clone()));
