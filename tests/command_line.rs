@@ -83,6 +83,7 @@ fn two_processes_save_banks_that_a_third_merges_into_one_run() {
     let whole = run(&folder, "--stories 1001").table();
     merge(&["b.bank", "a.bank", "--save", "all.bank"]).succeeds().table().agrees_with(&whole);
     merge(&["all.bank"]).succeeds().table().agrees_with(&whole);
+    merge(&["b.bank"]).succeeds().says("a shard is missing");
     merge(&["a.bank", "all.bank"]).fails_with("counted twice").says("all.bank");
     merge(&["a.bank", "--set", "MU=1"]).fails_with("another net");
     merge(&["pump.net"]).fails_with("pump.net");

@@ -3,6 +3,7 @@
 mod check;
 mod cluster;
 mod command_line;
+mod command_stream;
 mod debugger;
 mod directives;
 mod harness;
@@ -12,4 +13,8 @@ mod old_banks;
 mod report;
 mod sequences;
 mod session;
+mod set_net;
+mod simul;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod tutorial;

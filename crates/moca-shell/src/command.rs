@@ -140,26 +140,29 @@ pub(crate) enum EditorCommand<'a> {
     Exit,
     Display(Destination),
     Rename(Name<'a>),
+    Timing(Timing),
+    /// `init`; the name of a place is `#` and its number.
+    Init {
+        name: Name<'a>,
+        expression: &'a str,
+    },
     Edit(Edit<'a>),
     /// `help`, a text to display, or a lone `;`.
     General(Command<'a>),
 }
 
-/// A change to a net. Observers are numbered from 1.
+/// A change to the title or the observers of a net. Observers are numbered from 1.
 #[derive(Clone, Debug)]
 pub(crate) enum Edit<'a> {
     Title(String),
-    Timing(Timing),
     AddObserver { name: Option<Name<'a>>, expression: &'a str, histogram: bool },
     ObserveVariables { histogram: bool },
     RemoveObservers(Which<u64>),
     Histograms(Which<u64>, bool),
     Statistics(Which<u64>, Statistics),
-    Value { name: Name<'a>, expression: &'a str },
-    Marking { place: u64, expression: &'a str },
 }
 
-/// A change after which a time may be past the duration.
+/// A change to the duration or the times.
 #[derive(Clone, Debug)]
 pub(crate) enum Timing {
     Duration(f64),

@@ -129,6 +129,8 @@ impl Parser {
 
     /// The parser of the language that `source` seems to be in.
     pub(crate) fn recognising(source: &Source) -> Option<&'static Parser> {
-        PARSERS.iter().find(|parser| (parser.recognises)(source.text()))
+        // The text of a block would be recognised, but the file is one of commands.
+        let is_block = moca_report::tokens::skip(source.text()).starts_with("##");
+        PARSERS.iter().find(|parser| !is_block && (parser.recognises)(source.text()))
     }
 }

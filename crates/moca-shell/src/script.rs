@@ -273,8 +273,10 @@ fn after_quote(text: &str, quote: char) -> Option<&str> {
 /// What stands before and after `##endparser`, if `line` ends a block.
 fn end_of_block(line: &str) -> Option<(&str, &str)> {
     let (last, rest) = line.split_at(line.find("##")?);
-    let ends_a_model = last.trim_end().chars().last().is_none_or(|sign| ";}>".contains(sign));
-    Some((last, marker(rest, "endparser").filter(|_| ends_a_model)?))
+    let rest = marker(rest, "endparser")?;
+    // After other text, it could be part of a title.
+    let ends_a_model = last.trim_end().ends_with([';', '}', '>']) && rest.trim().is_empty();
+    (last.trim().is_empty() || ends_a_model).then_some((last, rest))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! A net in memory with its banks, and lists of named things.
 
-use moca_net::{Diagnostic, Message, Net, Origins, Translation};
+use moca_net::{Diagnostic, Message, Net, Origins, Translation, say};
 use moca_stats::Bank;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -15,7 +15,7 @@ pub(crate) struct Study {
     /// The number of histories that the model's own settings ask for.
     pub stories: Option<u64>,
     pub banks: Shelf<Bank>,
-    /// The banks left by another net of the same name, which this one replaced.
+    /// The banks left by the net of the same name that this one replaced.
     pub inherited: HashSet<String>,
 }
 
@@ -32,9 +32,24 @@ impl Study {
         }
     }
 
-    pub fn store(&mut self, bank: Bank) {
-        self.inherited.remove(&bank.name);
-        self.banks.insert(&bank.name.clone(), bank);
+    /// The bank `name`, if work may go on in it. A net that is loaded again starts afresh.
+    pub fn own_bank(&self, name: &str) -> Option<&Bank> {
+        self.banks.get(name).filter(|_| !self.inherited.contains(name))
+    }
+
+    /// Keeps `bank`. An inherited one that it would lose gets another name, and a warning says which.
+    pub fn store(&mut self, bank: Bank) -> Option<Diagnostic> {
+        let name = bank.name.clone();
+        let is_inherited = self.inherited.remove(&name);
+        let lost = self.banks.get(&name).filter(|old| is_inherited && !bank.includes(old)).cloned();
+        self.banks.insert(&name, bank);
+        let (mut lost, kept) = (lost?, format!("{name}.old"));
+        lost.name.clone_from(&kept);
+        self.banks.insert(&kept, lost);
+        Some(Diagnostic::warning(say!(
+            "the net was loaded again, so the bank `{name}` starts afresh; what it held is now `{kept}`",
+            "le réseau a été rechargé, la banque `{name}` repart donc de zéro ; son contenu est désormais dans `{kept}`"
+        )))
     }
 }
 

@@ -65,7 +65,8 @@ impl Model {
     /// Gives a value, written as an expression, to a constant, or an initial value to a variable or to
     /// a place such as `#3`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        Ok(on_deep_stack(|| self.session.set_value(&self.name, name, value))?)
+        let values = [(name.into(), value.into())];
+        Ok(on_deep_stack(|| self.session.set_values(&self.name, &values))?)
     }
 
     /// Simulates the first `stories` histories of `seed`, on every core.

@@ -52,8 +52,7 @@ impl Session {
     pub(super) fn load_bank(&mut self, net: &str, file: &str, name: Option<&str>) -> Done {
         let mut bank = self.read_bank(net, &self.path_to_read(file))?;
         bank.name = name.map_or(bank.name, String::from);
-        let study = self.study_mut(net)?;
-        if study.banks.get(&bank.name).is_some_and(|old| !bank.includes(old)) {
+        if self.study(net)?.own_bank(&bank.name).is_some_and(|old| !bank.includes(old)) {
             let name = &bank.name;
             let refusal = Diagnostic::error(say!(
                 "the bank `{name}` holds other histories, which would be lost",
@@ -66,7 +65,12 @@ impl Session {
                 ))
                 .into());
         }
-        study.store(bank);
+        self.store(net, bank)
+    }
+
+    pub(super) fn store(&mut self, net: &str, bank: Bank) -> Done {
+        let warning = self.study_mut(net)?.store(bank);
+        self.report(Vec::from_iter(warning));
         Ok(())
     }
 
@@ -79,13 +83,13 @@ impl Session {
     fn join(&mut self, into: &Access, other: &Bank, join: Join) -> Done {
         let capacity = self.options.capacity;
         let study = self.study_mut(&into.net)?;
-        if let Some(bank) = study.banks.get_mut(&into.bank) {
+        let is_own = study.own_bank(&into.bank).is_some();
+        if let Some(bank) = study.banks.get_mut(&into.bank).filter(|_| is_own) {
             return Ok(join(bank, other, capacity)?);
         }
         let mut bank = Bank::new(&*into.bank, &study.net);
         join(&mut bank, other, capacity)?;
-        study.store(bank);
-        Ok(())
+        self.store(&into.net, bank)
     }
 
     fn read_bank(&self, net: &str, path: &Path) -> Result<Bank, Diagnostic> {

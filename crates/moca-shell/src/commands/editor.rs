@@ -1,19 +1,23 @@
 //! The sub-shell that `set net` opens.
 
 use super::Done;
+use super::edit::Adjustment;
 use crate::command::{Edit, EditorCommand, Shown, Timing, Which};
 use crate::session::Mode;
 use crate::{Failure, Session, grammar};
-use moca_net::{Diagnostic, Net, Span, say};
+use moca_net::{Diagnostic, Severity, Span, say};
 use std::sync::Arc;
+
+/// Each waiting adjustment is tried again after each command, so their number is bounded.
+const MOST_WAITING: usize = 32;
 
 /// The state of the sub-shell.
 pub(crate) struct Editor {
     /// The name of the net being changed.
     pub net: String,
-    /// Changes that put a time past the duration. A script may change the two in either order, so such
-    /// a change waits for the one that makes it right, and is an error only if none comes.
-    waiting: Vec<(Timing, Failure)>,
+    /// Adjustments that would make the net invalid, with their errors. A script may shorten the duration
+    /// before the times, so each waits for another to make it right, and fails only if none does.
+    waiting: Vec<(Adjustment, Failure)>,
 }
 
 impl Session {
@@ -55,7 +59,21 @@ impl Session {
                 self.display(Shown::Net(Which::One(net.into())), &to)?;
             }
             EditorCommand::Rename(name) => self.rename(&net, &name)?,
-            EditorCommand::Edit(edit) => self.edit_or_wait(&net, edit)?,
+            EditorCommand::Timing(timing) => self.adjust_or_wait(&net, Adjustment::Timing(timing)),
+            EditorCommand::Init { name, expression } => {
+                let value = self.value(self.net(&net)?, &name, expression)?;
+                self.adjust_or_wait(&net, value);
+            }
+            EditorCommand::Edit(edit) => {
+                if matches!(edit, Edit::RemoveObservers(_)) {
+                    // Their numbers would no longer mean the same observers.
+                    self.give_up(|it| {
+                        matches!(it, Adjustment::Timing(Timing::Times(Which::One(_), _)))
+                    });
+                }
+                self.edit(&net, edit)?;
+                self.retry_waiting(&net);
+            }
         }
         Ok(())
     }
@@ -78,53 +96,59 @@ impl Session {
         Ok(())
     }
 
-    fn edit_or_wait(&mut self, net: &str, edit: Edit) -> Done {
-        match (self.edit(net, edit.clone()), &edit) {
-            (Ok(()), _) => {
-                for (timing, failure) in std::mem::take(&mut self.editor().waiting) {
-                    if overrides(&edit, &timing) {
-                        self.report(failure);
-                    } else if self.edit(net, Edit::Timing(timing.clone())).is_err() {
-                        self.editor().waiting.push((timing, failure));
-                    }
-                }
-                Ok(())
-            }
-            (Err(Failure(errors)), Edit::Timing(timing))
-                if only_too_late(timing, self.net(net)?) =>
-            {
-                let placed = errors.into_iter().map(|it| it.at(self.statement.clone())).collect();
-                self.editor().waiting.push((timing.clone(), Failure(placed)));
-                if self.is_typed() {
-                    self.report(Diagnostic::warning(say!(
-                        "a time would be past the duration: this change waits until `duration` or `state times` mends that",
-                        "un temps dépasserait la durée : ce changement attend que `duration` ou `state times` y remédie"
-                    )));
-                }
-                Ok(())
-            }
-            (failed, _) => failed,
+    fn adjust_or_wait(&mut self, net: &str, adjustment: Adjustment) {
+        self.give_up(|earlier| overrides(&adjustment, earlier));
+        if let Err(Failure(errors)) = self.adjust(net, std::slice::from_ref(&adjustment)) {
+            let placed = errors.into_iter().map(|it| it.at(self.statement.clone())).collect();
+            self.editor().waiting.push((adjustment, Failure(placed)));
         }
+        let mut excess = self.editor().waiting.len() > MOST_WAITING;
+        self.give_up(|_| std::mem::take(&mut excess));
+        self.retry_waiting(net);
+    }
+
+    /// Makes the waiting adjustments that have become valid, together or one by one.
+    fn retry_waiting(&mut self, net: &str) {
+        let waiting = std::mem::take(&mut self.editor().waiting);
+        let all: Vec<_> = waiting.iter().map(|(adjustment, _)| adjustment.clone()).collect();
+        if all.len() > 1 && self.adjust(net, &all).is_ok() {
+            return;
+        }
+        for (adjustment, failure) in waiting {
+            if self.adjust(net, std::slice::from_ref(&adjustment)).is_err() {
+                self.remind(&failure);
+                self.editor().waiting.push((adjustment, failure));
+            }
+        }
+    }
+
+    /// Tells someone at the prompt, who would otherwise believe a change made, why it waits.
+    fn remind(&mut self, Failure(errors): &Failure) {
+        if let Some(error) = errors.first().filter(|_| self.is_typed()) {
+            let waits = say!(
+                "this change is not made until another one makes it valid",
+                "ce changement n'est pas fait tant qu'un autre ne le rend pas valide"
+            );
+            self.report(Diagnostic { severity: Severity::Warning, ..error.clone() }.note(waits));
+        }
+    }
+
+    /// Reports the errors of the waiting adjustments that `is_lost` picks, and forgets them.
+    fn give_up(&mut self, mut is_lost: impl FnMut(&Adjustment) -> bool) {
+        let lost: Vec<_> = self.editor().waiting.extract_if(.., |(it, _)| is_lost(it)).collect();
+        lost.into_iter().for_each(|(_, failure)| self.report(failure));
     }
 }
 
-/// Whether `timing` would be right with a history that is long enough.
-fn only_too_late(timing: &Timing, net: &Net) -> bool {
-    let mut net = net.clone();
-    let applied = timing.clone().apply(&mut net).is_ok() && net.duration > 0.0;
-    let last = |times: &moca_net::Times| times.instants().ok()?.pop();
-    let own = net.observers.iter().map(|observer| &observer.times);
-    applied && own.chain([&net.times]).flatten().filter_map(last).any(|it| it.time > net.horizon())
-}
-
-/// Whether an earlier `timing` must no longer be applied once `edit` has been.
-fn overrides(edit: &Edit, timing: &Timing) -> bool {
-    match (edit, timing) {
-        (Edit::Timing(Timing::Duration(_)), Timing::Duration(_)) => true,
-        (Edit::Timing(Timing::Times(new, _)), Timing::Times(old, _)) => {
+/// Whether both change the same thing, so that the `earlier` must not be made after the `later`.
+fn overrides(later: &Adjustment, earlier: &Adjustment) -> bool {
+    use Adjustment::{Timing as Time, Value};
+    match (later, earlier) {
+        (Value(new, _), Value(old, _)) => new == old,
+        (Time(Timing::Duration(_)), Time(Timing::Duration(_))) => true,
+        (Time(Timing::Times(new, _)), Time(Timing::Times(old, _))) => {
             new == old || [new, old].contains(&&Which::All)
         }
-        (Edit::RemoveObservers(_), Timing::Times(Which::One(_), _)) => true,
         _ => false,
     }
 }

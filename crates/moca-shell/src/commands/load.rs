@@ -24,8 +24,7 @@ impl Session {
     /// Runs a file of commands. A file that is plainly a model is loaded as one.
     pub fn run_file(&mut self, path: &Path) -> Done {
         let source = self.read(path)?;
-        if !grammar::starts_with_command(source.text())
-            && let Some(parser) = Parser::recognising(&source)
+        if let Some(parser) = Parser::recognising(&source)
             && !std::ptr::eq(parser, Parser::moca())
         {
             return self.translate(parser, &[source], "", None).map(|nets| self.adopt(nets));
@@ -51,7 +50,7 @@ impl Session {
     /// Loads the nets of a model. From a file of commands it takes the `##parser` blocks, and runs nothing.
     pub fn load_model(&mut self, sources: &[Source], model: &Reading) -> Done {
         let nets = match sources {
-            [source] if grammar::starts_with_command(source.text()) => {
+            [source] if holds_commands(source, model.parser) => {
                 self.translate_blocks(source, model)?
             }
             _ => {
@@ -171,12 +170,19 @@ impl Session {
             if let Some(old) = self.studies.get_mut(&name) {
                 study.has_changed = true;
                 study.banks = std::mem::take(&mut old.banks);
-                let foreign = study.banks.iter().filter(|(_, bank)| !bank.belongs_to(&study.net));
-                study.inherited = foreign.map(|(name, _)| name.to_owned()).collect();
+                study.inherited = study.banks.names().map(String::from).collect();
             }
             self.studies.insert(&name, study);
         }
     }
+}
+
+/// Whether `source`, which may have been given a `parser`, is a file of commands and not a model.
+fn holds_commands(source: &Source, parser: Option<&Parser>) -> bool {
+    // A gate of a fault tree may be called `system`.
+    grammar::starts_with_command(source.text())
+        && parser.is_none_or(|it| std::ptr::eq(it, Parser::moca()))
+        && Parser::recognising(source).is_none()
 }
 
 type Translations = Result<Vec<Translation>, Failure>;

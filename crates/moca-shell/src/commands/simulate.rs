@@ -80,10 +80,8 @@ impl Session {
         let timer = Timer::started();
         let study = self.study(&access.net)?;
         let (net, origins) = (study.net.clone(), study.origins.clone());
-        let old = study.banks.get(&access.bank);
-        let replaces = old.is_some() && study.inherited.contains(&*access.bank);
-        let mut bank =
-            old.filter(|_| !replaces).cloned().unwrap_or_else(|| Bank::new(&*access.bank, &net));
+        let old = study.own_bank(&access.bank).cloned();
+        let mut bank = old.unwrap_or_else(|| Bank::new(&*access.bank, &net));
         let mut follower = Follower {
             access,
             batches: following.batches.map(|it| self.format(&it)).transpose()?,
@@ -104,14 +102,7 @@ impl Session {
         self.console.hide_progress();
         let warning = outcome?.warning.filter(|_| !self.has_ended());
         self.report(Vec::from_iter(warning));
-        if replaces {
-            let name = &access.bank;
-            self.report(Diagnostic::warning(say!(
-                "the bank `{name}` held results of an earlier net of the same name: it has started afresh",
-                "la banque `{name}` contenait les résultats d'un ancien réseau du même nom : elle est repartie de zéro"
-            )));
-        }
-        self.study_mut(&access.net)?.store(bank);
+        self.store(&access.net, bank)?;
         Ok(timer.show(&self.options.simul_timer()))
     }
 }

@@ -1,15 +1,16 @@
 //! The grammar of the sub-shell that `set net` opens.
 
-use super::tokens::{all_or, count, keyword, name, net_name, one_of, real, sign, text, whole};
+use super::tokens::{
+    all_or, count, keyword, name, net_name, one_of, positive_real, real, sign, text, whole,
+};
 use super::{COMMANDS, command, destination};
-use crate::command::{Edit, EditorCommand, Timing};
+use crate::command::{Edit, EditorCommand, Name, Timing};
 use moca_net::{Diagnostic, Statistic, Statistics, Times, say};
 use moca_report::tokens::{Parsed, expect, quoted, skip, symbol, wrong};
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{opt, value};
+use nom::combinator::{opt, recognize, value};
 use nom::multi::separated_list1;
-use nom::sequence::preceded;
 
 /// The first word of each command of the sub-shell.
 pub(crate) const EDITS: &[&str] =
@@ -33,32 +34,33 @@ pub(crate) fn editor_command(input: &str) -> Parsed<'_, EditorCommand<'_>> {
             say!("leave `set net` with `exit;` first", "quittez d'abord `set net` par `exit;`");
         return Err(wrong(verb, error.note(advice)));
     }
-    let (rest, edit) = match one_of(EDITS, input)? {
+    match one_of(EDITS, input)? {
         (rest, "display") if quoted(rest).is_err() => {
-            return destination.map(EditorCommand::Display).parse(rest);
+            destination.map(EditorCommand::Display).parse(rest)
         }
-        (_, "display" | "help") => return general(),
-        (rest, "exit") => return Ok((rest, EditorCommand::Exit)),
-        (rest, "name") => return net_name.map(EditorCommand::Rename).parse(rest),
-        (rest, "duration") => real.map(|it| Edit::Timing(Timing::Duration(it))).parse(rest)?,
-        (rest, "init") => init(rest)?,
-        (rest, "state") => state(rest)?,
-        (rest, _) => text.map(Edit::Title).parse(rest)?,
-    };
-    Ok((rest, EditorCommand::Edit(edit)))
+        (_, "display" | "help") => general(),
+        (rest, "duration") => {
+            positive_real.map(|it| EditorCommand::Timing(Timing::Duration(it))).parse(rest)
+        }
+        (rest, "exit") => Ok((rest, EditorCommand::Exit)),
+        (rest, "init") => init(rest),
+        (rest, "name") => net_name.map(EditorCommand::Rename).parse(rest),
+        (rest, "state") => state(rest),
+        (rest, _) => text.map(|title| EditorCommand::Edit(Edit::Title(title))).parse(rest),
+    }
 }
 
-fn init(input: &str) -> Parsed<'_, Edit<'_>> {
-    let place = preceded(symbol('#'), whole(0..=u32::MAX.into()));
-    let marking = (place, assigned).map(|(place, expression)| Edit::Marking { place, expression });
-    let named = expect(name, || {
+fn init(input: &str) -> Parsed<'_, EditorCommand<'_>> {
+    let place = recognize((symbol('#'), whole(0..=u32::MAX.into()))).map(Name::from);
+    let holder = expect(alt((place, name)), || {
         say!(
             "a constant, a variable or `#` and a place",
             "une constante, une variable ou `#` et une place"
         )
     });
-    alt((marking, (named, assigned).map(|(name, expression)| Edit::Value { name, expression })))
-        .parse(input)
+    (holder, assigned)
+        .map(|(name, expression)| EditorCommand::Init { name, expression })
+        .parse(skip(input))
 }
 
 /// `=`, then the rest of the command, which the parser of nets will read.
@@ -68,10 +70,10 @@ fn assigned(input: &str) -> Parsed<'_, &str> {
     Ok((end, expression))
 }
 
-fn state(input: &str) -> Parsed<'_, Edit<'_>> {
+fn state(input: &str) -> Parsed<'_, EditorCommand<'_>> {
     let histogram = || opt(alt((keyword("hst"), keyword("HST")))).map(|flag| flag.is_some());
     let observers = || all_or(count);
-    match one_of(STATE_EDITS, input)? {
+    let (rest, edit) = match one_of(STATE_EDITS, input)? {
         (rest, "add") => {
             let expression = expect(quoted, || {
                 say!("an expression between double quotes", "une expression entre guillemets")
@@ -91,13 +93,15 @@ fn state(input: &str) -> Parsed<'_, Edit<'_>> {
         (rest, "hst") => {
             (observers(), switch).map(|(which, on)| Edit::Histograms(which, on)).parse(rest)
         }
-        (rest, "times") => (observers(), times)
-            .map(|(which, times)| Edit::Timing(Timing::Times(which, times)))
-            .parse(rest),
+        (rest, "times") => {
+            let timing = |(which, times)| EditorCommand::Timing(Timing::Times(which, times));
+            return (observers(), times).map(timing).parse(rest);
+        }
         (rest, _) => (observers(), separated_list1(symbol(','), statistic))
             .map(|(which, types)| Edit::Statistics(which, Statistics::from_iter(types)))
             .parse(rest),
-    }
+    }?;
+    Ok((rest, EditorCommand::Edit(edit)))
 }
 
 fn switch(input: &str) -> Parsed<'_, bool> {

@@ -81,9 +81,7 @@ pub(crate) fn marker<'a>(text: &'a str, name: &str) -> Option<&'a str> {
 
 /// Whether `text` starts as a file of commands does.
 pub(crate) fn starts_with_command(text: &str) -> bool {
-    // A gate of a fault tree may be called `system`.
-    let is_command = |(rest, word)| COMMANDS.contains(&word) && !skip(rest).starts_with([':', '=']);
-    skip(text).starts_with("##") || word(text).is_ok_and(is_command)
+    skip(text).starts_with("##") || word(text).is_ok_and(|(_, word)| COMMANDS.contains(&word))
 }
 
 /// The parser and the options that follow `##parser`.
@@ -107,6 +105,10 @@ pub(crate) fn command(input: &str) -> Parsed<'_, Command<'_>> {
     }
     if moca_syntax::moca12::recognises(input) {
         return Ok((";", Command::Net));
+    }
+    if let Some(rest) = skip(input).strip_prefix("##") {
+        let (_, word) = one_of(&["parser", "endparser"], rest)?;
+        return Err(wrong(word, say!("no `##parser` is open", "aucun `##parser` n'est ouvert")));
     }
     let (rest, verb) = one_of(COMMANDS, input)?;
     match verb {

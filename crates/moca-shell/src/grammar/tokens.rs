@@ -1,7 +1,7 @@
 //! The words, names, numbers and strings of commands.
 
 use crate::command::{Name, Which};
-use moca_net::{Diagnostic, Message, say};
+use moca_net::{Diagnostic, Language, Message, say};
 use moca_report::tokens::{Parsed, Refusal, expect, quoted, skip, string, wrong};
 use moca_syntax::{is_name_character, unquote};
 use nom::branch::alt;
@@ -116,14 +116,16 @@ fn number<'a, T>(
             rest.strip_prefix(',').filter(|it| it.starts_with(|sign: char| sign.is_ascii_digit()));
         match comma {
             Some(decimals) => wrong(&start[..start.offset(decimals) + 1], Message::decimal_comma()),
-            None => wrong(
-                written,
-                say!(
-                    "`{written}` does not fit here; expected",
-                    "`{written}` ne convient pas ici ; il faut"
+            None => {
+                let (wanted, french) = (wanted(), wanted().text(Language::French).to_owned());
+                wrong(
+                    written,
+                    say!(
+                        "expected {wanted}, not `{written}`",
+                        "il faut {french}, et non `{written}`"
+                    ),
                 )
-                .detailed(&wanted()),
-            ),
+            }
         }
     })?;
     Ok((rest, value))

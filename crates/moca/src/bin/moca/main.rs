@@ -45,7 +45,7 @@ fn main() -> ExitCode {
 fn run(Arguments { files, task, common }: Arguments) -> Status {
     let interactive = matches!(task, None | Some(Task::Debug(_))) && std::io::stdin().is_terminal();
     let mut session = startup::session(&common, interactive);
-    let ctrl_c = CtrlC::catch(session.interrupt().clone());
+    let ctrl_c = CtrlC::catch(session.interrupt().clone(), interactive);
     let status = match task {
         None => commands::read(&mut session, &files, interactive, &ctrl_c),
         // Results must not come from other settings than those that were asked for.

@@ -4,6 +4,10 @@ use crate::Status;
 use moca_shell::Interrupt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Off a terminal, a third Ctrl-C this long after the first ends the process whatever it is doing.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Ctrl-C stops a simulation and lets the process go on, so that its histories can be saved.
 pub struct CtrlC {
@@ -11,13 +15,16 @@ pub struct CtrlC {
 }
 
 impl CtrlC {
-    pub fn catch(interrupt: Interrupt) -> CtrlC {
+    pub fn catch(interrupt: Interrupt, interactive: bool) -> CtrlC {
         let fatal = Arc::new(AtomicBool::new(false));
         let is_fatal = fatal.clone();
+        let mut first = None;
         // If it cannot be caught, Ctrl-C ends the process, as it does any other.
         _ = ctrlc::set_handler(move || {
             interrupt.request();
-            if is_fatal.load(Relaxed) {
+            let waited = first.get_or_insert_with(Instant::now).elapsed();
+            let insists = !interactive && interrupt.requests() > 2 && waited > PATIENCE;
+            if insists || is_fatal.load(Relaxed) {
                 std::process::exit(Status::Interrupted as i32);
             }
         });

@@ -9,6 +9,7 @@ use moca_report::Format;
 use moca_shell::{
     Access, Destination, Failure, Reading, Replay, Session, Tone, check_writable, parse_format,
 };
+use moca_stats::Bank;
 use std::path::Path;
 
 const STORIES: u64 = 10_000;
@@ -72,8 +73,22 @@ pub fn merge(session: &mut Session, merge: &Merge, ctrl_c: &CtrlC) -> Status {
             for file in &merge.bank {
                 session.merge_bank_file(&Access::default_of(&net), file)?;
             }
+            let gaps = missing_shards(session.bank(&Access::default_of(&net))?);
+            session.report(Vec::from_iter(gaps));
             Ok(net)
         })
+    })
+}
+
+/// A warning if the samples of `bank` leave a gap. The results are right, but a file was likely forgotten.
+fn missing_shards(bank: &Bank) -> Option<Diagnostic> {
+    let held = bank.ledger().ranks_in(bank.ledger().numbering()?);
+    let missing = held.last()?.end - held.iter().map(|it| it.end - it.start).sum::<u64>();
+    (missing > 0).then(|| {
+        Diagnostic::warning(say!(
+            "a shard is missing: these banks leave out at least {missing} samples of their run",
+            "il manque une part : ces banques omettent au moins {missing} échantillons de leur simulation"
+        ))
     })
 }
 
@@ -161,7 +176,10 @@ fn load(session: &mut Session, model: &Model) -> Result<(), Failure> {
 }
 
 fn set_values(session: &mut Session, net: &str, model: &Model) -> Result<(), Failure> {
-    model.set.iter().try_for_each(|(name, value)| session.set_value(net, name, value))
+    let given = say!("in the values given with `--set`", "dans les valeurs données par `--set`");
+    let explained =
+        |Failure(errors)| Failure(errors.into_iter().map(|it| it.note(given.clone())).collect());
+    session.set_values(net, &model.set).map_err(explained)
 }
 
 pub fn plan(session: &Session, net: &str, simulation: &Simulation) -> Result<Plan, Diagnostic> {

@@ -1,0 +1,146 @@
+//! `simul` and `result`, as commands.
+
+use crate::harness::{Folder, Outcome, PUMP, script, with_net};
+
+fn on_pump(commands: &str) -> Outcome {
+    script(with_net(PUMP, &format!("set simul timer \"\"; {commands}")))
+}
+
+#[test]
+fn a_bank_goes_on_from_where_it_stopped() {
+    let [whole, more, until] = on_pump(
+        "simul Pump {story 1000 seed 3}; display result Pump csv;
+         simul Pump=>a {seed 3 story 400}; simul Pump = a {story 600 seed 99}; result display Pump => a csv;
+         set seed 3; simul Pump=>b {story 1e2}; simul Pump=>b {story until 1000}; display result Pump=b csv;",
+    )
+    .succeeds()
+    .tables();
+    more.agrees_with(&whole);
+    until.agrees_with(&whole);
+}
+
+#[test]
+fn merged_lots_equal_a_batch_run_with_the_same_seeds() {
+    let lot = |k| {
+        format!(
+            "simul Pump=>lot{k} {{\n story 200\n seed {}}}; result merge Pump=>sum lot{k};",
+            701 + 50 * k
+        )
+    };
+    let lots: String = (0..3).map(lot).collect();
+    let batch = "simul Pump=>batch {story 600 seed 701 batch 200 {inc-seed 50} };";
+    let [merged, batched] = on_pump(&format!(
+        "{lots} {batch} display result Pump=>sum csv; display result Pump=>batch csv;"
+    ))
+    .succeeds()
+    .tables();
+    merged.agrees_with(&batched);
+}
+
+#[test]
+fn traces_show_each_batch_and_each_parameter_set() {
+    let commands = r#"set format set {Info "set of %$S"};
+        simul Pump {story 5 tries 2 {trace set merge-histo seed 3 inc-seed 2} batch 3 {trace {Info "batch of %$S"}}};"#;
+    assert_eq!(on_pump(commands).succeeds().output, "batch of 3\nbatch of 2\nset of 5\n".repeat(2));
+    on_pump("simul Pump {story 5 batch 5 {trace inc-seed 1}};").succeeds().prints("Feed pump");
+}
+
+#[test]
+fn tries_until_and_result_add_count_parameter_sets() {
+    let [tried, added] = on_pump(
+        "simul Pump {story 9 tries 2}; simul Pump {story 9 tries until 5 {}}; display result Pump csv;
+         simul Pump=>a {story 9 seed 1}; simul Pump=>b {story 9 seed 2};
+         result add Pump=>sets a; result add Pump=>sets b; display result Pump=>sets csv;",
+    )
+    .succeeds()
+    .tables();
+    assert_eq!([&tried, &added].map(|table| table.row("Fail", "firings").samples), [5, 2]);
+}
+
+#[test]
+fn progress_writes_one_line_for_each_step() {
+    let errors =
+        |progress| on_pump(&format!("simul Pump {{story 40 {progress}}};")).succeeds().errors;
+    assert_eq!(errors("progress 4"), "25%\n50%\n75%\n100%\n");
+    assert_eq!(errors("progress 2 \"at %P %%\" seed 5"), "at 50 %\nat 100 %\n");
+    assert_eq!(errors("progress").lines().count(), 100);
+}
+
+#[test]
+fn the_delay_stops_a_run_and_says_how_to_go_on() {
+    for commands in
+        ["set delay 0.01; simul Pump {story 1e14};", "simul Pump {story 1e14 delay 0.01};"]
+    {
+        on_pump(commands).succeeds().says("`delay`").says("story until 100000000000000");
+    }
+}
+
+#[test]
+fn a_run_stops_while_the_locker_exists_and_is_set() {
+    let commands = "set simul locker \"stop\"; simul Pump {story 1e14}; set simul locker;
+                    simul Pump=>b {story 7}; display result Pump=>b {Info \"=%$S=\"};";
+    Folder::new()
+        .with("stop", "")
+        .script(with_net(PUMP, commands))
+        .succeeds()
+        .says("lock file")
+        .prints("=7=");
+}
+
+#[test]
+fn max_loop_comes_from_the_command_or_else_the_options() {
+    let burst = "net N { OPT: duration 1; TR: Take AM 1 1; AI: #1 = 50; };";
+    script(with_net(burst, "set max-loop 10; simul N {story 1}; result display N all;"))
+        .fails_with("Take")
+        .prints("/*\n*/");
+    script(with_net(burst, "set max-loop 10; simul N {story 1 max-loop 60};")).succeeds();
+}
+
+#[test]
+fn banks_are_listed_and_cleared() {
+    let two = "simul Pump {story 2}; simul Pump=>b {story 3};";
+    let left =
+        |clear| on_pump(&format!("{two} {clear} result display Pump all;")).succeeds().output;
+    assert_eq!(left(""), "/*\n  1 def (2 histories)\n  2 b (3 histories)\n*/\n");
+    assert_eq!(left("result clear Pump;"), "/*\n  1 b (3 histories)\n*/\n");
+    assert_eq!(left("result clear Pump all;"), "/*\n*/\n");
+}
+
+#[test]
+fn a_loaded_bank_takes_its_saved_name_and_overwrites_no_other_histories() {
+    let folder = Folder::new();
+    let session = |commands: &str| {
+        folder.script(with_net(PUMP, &format!("{commands} result display Pump all;")))
+    };
+    session("simul Pump=>a {story 5}; result save Pump=>a \"a.bank\";").succeeds();
+    session("result load Pump \"a.bank\"; result load Pump \"a.bank\" b;")
+        .prints("1 a (5 histories)\n  2 b (5");
+    session("simul Pump=>a {story 4}; result load Pump \"a.bank\";").succeeds().prints("a (5");
+    session("simul Pump=>a {story 6}; result load Pump \"a.bank\";")
+        .fails_with("would be lost")
+        .prints("a (6");
+    session("set net Pump; init MU = 1; exit; result load Pump \"a.bank\";")
+        .fails_with("another net")
+        .prints("/*\n*/");
+}
+
+#[test]
+fn a_bank_of_a_changed_net_can_be_displayed_and_saved_but_not_continued() {
+    let changed = "simul Pump {story 5}; set net Pump; state del all; exit;";
+    on_pump(&format!("{changed} display result Pump; result save Pump \"b\";"))
+        .succeeds()
+        .says("has changed")
+        .prints("Down");
+    on_pump(&format!("{changed} simul Pump {{story 5}};")).fails_with("result clear");
+}
+
+#[test]
+fn a_net_that_is_loaded_again_starts_afresh_and_loses_nothing() {
+    let again = with_net(
+        PUMP,
+        "display result Pump {Info \"%$S\"}; simul Pump {story 3 seed 2}; result display Pump all;",
+    );
+    let outcome =
+        on_pump(&format!("simul Pump {{story 5}};\n{again}")).succeeds().says("`def.old`");
+    assert_eq!(outcome.output, "5\n/*\n  1 def (3 histories)\n  2 def.old (5 histories)\n*/\n");
+}
