@@ -46,6 +46,9 @@ impl<'a> Watch<'a> {
     }
 
     fn reason_to_stop(&self) -> Option<Stop> {
+        if self.control.is_stopped() {
+            return Some(Stop::Interrupted);
+        }
         if self.plan.lock_file.as_ref().is_some_and(|file| file.exists()) {
             return Some(Stop::LockFile);
         }
