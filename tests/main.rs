@@ -9,6 +9,7 @@ mod directives;
 mod harness;
 mod imports;
 mod layouts;
+mod library;
 mod old_banks;
 mod report;
 mod sequences;
