@@ -1,13 +1,19 @@
 //! `moca [FILE]...`: commands from files, then from the standard input.
 
+use crate::Status;
+use crate::prompt::Prompt;
 use crate::signals::CtrlC;
-use crate::{Status, prompt};
 use moca_net::{Message, limits, say};
 use moca_shell::{Lines, Script, Session};
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
-pub fn read(session: &mut Session, files: &[PathBuf], interactive: bool, ctrl_c: &CtrlC) -> Status {
+pub fn read(
+    session: &mut Session,
+    files: &[PathBuf],
+    prompt: Option<Prompt>,
+    ctrl_c: &CtrlC,
+) -> Status {
     for file in files {
         if !session.has_ended()
             && let Err(failure) = session.run_file(file)
@@ -15,8 +21,8 @@ pub fn read(session: &mut Session, files: &[PathBuf], interactive: bool, ctrl_c:
             session.report(failure);
         }
     }
-    if interactive && !session.has_ended() {
-        return prompt::converse(session);
+    if let Some(prompt) = prompt.filter(|_| !session.has_ended()) {
+        return prompt.converse(session);
     }
     if !session.has_ended() {
         read_input(session, ctrl_c);

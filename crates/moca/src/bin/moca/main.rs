@@ -13,6 +13,7 @@ mod terminal;
 use arguments::{Arguments, Task};
 use clap::Parser;
 use moca_net::limits;
+use prompt::Prompt;
 use signals::CtrlC;
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -45,14 +46,16 @@ fn main() -> ExitCode {
 fn run(Arguments { files, task, common }: Arguments) -> Status {
     let interactive = matches!(task, None | Some(Task::Debug(_))) && std::io::stdin().is_terminal();
     let mut session = startup::session(&common, interactive);
+    // The line editor takes Ctrl-C for itself when it opens, so it must open before we catch it.
+    let prompt = interactive.then(Prompt::open).and_then(Result::ok);
     let ctrl_c = CtrlC::catch(session.interrupt().clone(), interactive);
     let status = match task {
-        None => commands::read(&mut session, &files, interactive, &ctrl_c),
+        None => commands::read(&mut session, &files, prompt, &ctrl_c),
         // Results must not come from other settings than those that were asked for.
         Some(_) if session.has_failed() => Status::Failure,
         Some(Task::Run(run)) => study::run(&mut session, &run, &ctrl_c),
         Some(Task::Check(model)) => study::check(&mut session, &model, &ctrl_c),
-        Some(Task::Debug(debug)) => study::debug(&mut session, &debug, interactive, &ctrl_c),
+        Some(Task::Debug(debug)) => study::debug(&mut session, &debug, prompt, &ctrl_c),
         Some(Task::Cluster(cluster)) => cluster::run(&mut session, &cluster, &common, &ctrl_c),
         Some(Task::Merge(merge)) => study::merge(&mut session, &merge, &ctrl_c),
     };

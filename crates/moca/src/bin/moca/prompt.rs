@@ -15,29 +15,40 @@ use std::path::{Path, PathBuf};
 const HISTORY_LENGTH: usize = 1_000;
 const CONTINUATION: &str = "  ... ";
 
-/// Takes commands from the terminal until the session ends.
-pub fn converse(session: &mut Session) -> Status {
-    let version = env!("CARGO_PKG_VERSION");
-    let banner = say!(
-        "moca {version}: Monte Carlo simulation of Petri nets\nFor help, type \"help;\"",
-        "moca {version} : simulation de Monte-Carlo de réseaux de Petri\nPour obtenir de l'aide, saisissez \"help;\""
-    );
-    session.tell(Tone::Notice, &banner);
-    match read_commands(session) {
-        Ok(()) => Status::Success,
-        Err(error) => {
-            session.report(cannot_read(&io::Error::other(error)));
-            Status::Failure
+/// The line editor.
+pub struct Prompt(Editor<Words, FileHistory>);
+
+impl Prompt {
+    pub fn open() -> rustyline::Result<Prompt> {
+        // The prompt must not end up among redirected results.
+        let behavior =
+            if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+        let config = Config::builder().behavior(behavior).completion_type(CompletionType::List);
+        Editor::with_config(config.max_history_size(HISTORY_LENGTH)?.build()).map(Prompt)
+    }
+
+    /// Takes commands from the terminal until the session ends.
+    pub fn converse(mut self, session: &mut Session) -> Status {
+        let version = env!("CARGO_PKG_VERSION");
+        let banner = say!(
+            "moca {version}: Monte Carlo simulation of Petri nets\nFor help, type \"help;\"",
+            "moca {version} : simulation de Monte-Carlo de réseaux de Petri\nPour obtenir de l'aide, saisissez \"help;\""
+        );
+        session.tell(Tone::Notice, &banner);
+        match read_commands(&mut self.0, session) {
+            Ok(()) => Status::Success,
+            Err(error) => {
+                session.report(cannot_read(&io::Error::other(error)));
+                Status::Failure
+            }
         }
     }
 }
 
-fn read_commands(session: &mut Session) -> rustyline::Result<()> {
-    // The prompt must not end up among redirected results.
-    let behavior = if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
-    let config = Config::builder().behavior(behavior).completion_type(CompletionType::List);
-    let mut editor: Editor<Words, FileHistory> =
-        Editor::with_config(config.max_history_size(HISTORY_LENGTH)?.build())?;
+fn read_commands(
+    editor: &mut Editor<Words, FileHistory>,
+    session: &mut Session,
+) -> rustyline::Result<()> {
     // A history that cannot be kept is no reason to trouble the user.
     let history = history_file();
     _ = history.as_ref().map(|file| editor.load_history(file));

@@ -2,6 +2,7 @@
 
 use crate::Status;
 use crate::arguments::{Debug, Display, Merge, Model, Run, Simulation};
+use crate::prompt::Prompt;
 use crate::signals::CtrlC;
 use moca_engine::campaign::{Accuracy, Count, Plan, Tries};
 use moca_net::{Diagnostic, Message, Source, say};
@@ -54,11 +55,16 @@ fn how_to_debug(model: &Model) -> Message {
     )
 }
 
-pub fn debug(session: &mut Session, debug: &Debug, interactive: bool, ctrl_c: &CtrlC) -> Status {
+pub fn debug(
+    session: &mut Session,
+    debug: &Debug,
+    prompt: Option<Prompt>,
+    ctrl_c: &CtrlC,
+) -> Status {
     let replay = Replay { seed: debug.seed, story: debug.story, ..Replay::default() };
     let loaded = ctrl_c.fatal_during(|| load_one(session, &debug.model));
     match loaded.and_then(|net| session.debug(&net, &replay)) {
-        Ok(()) => crate::commands::read(session, &[], interactive, ctrl_c),
+        Ok(()) => crate::commands::read(session, &[], prompt, ctrl_c),
         Err(failure) => {
             session.report(failure);
             Status::Failure
