@@ -189,6 +189,14 @@ impl Context {
         !self.abandoned
     }
 
+    /// Counts one more copy of each of `names`, which matters only where they are long.
+    pub fn grow_by_names(&mut self, place: Place, names: impl IntoIterator<Item = Name>) -> bool {
+        const BYTES_IN_A_TERM: usize = 32;
+        let bytes: usize =
+            names.into_iter().map(|name| 4 + self.texts[name.0 as usize].len()).sum();
+        self.grow(place, bytes / BYTES_IN_A_TERM)
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

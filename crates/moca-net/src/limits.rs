@@ -28,6 +28,8 @@ pub const COMMON_CAUSES: usize = 200_000;
 pub const PATH_LENGTH: usize = 1_000;
 /// Words and signs in a Figaro model, with those that macros and included files bring.
 pub const FIGARO_TOKENS: usize = 5_000_000;
+/// Words and signs in one Figaro declaration or rule.
+pub const FIGARO_STATEMENT: usize = 1_000_000;
 /// Terms in a Figaro model once instantiated, where a field or a rule counts for a few.
 pub const FIGARO_TERMS: usize = 6_000_000;
 /// Terms that the instantiation of a Figaro model evaluates to choose the objects of its sets.

@@ -17,11 +17,13 @@ pub struct Definition {
     /// Whether an error has been reported that makes its domain a guess.
     pub lacks_domain: bool,
     is_under_way: bool,
+    /// For a prototype, the fields of its own that it reads.
+    own_reads: Vec<FieldId>,
 }
 
 impl Definition {
     pub fn new(term: Option<Rc<Term>>, mode: Mode) -> Definition {
-        Definition { term, mode, lacks_domain: false, is_under_way: false }
+        Definition { term, mode, lacks_domain: false, is_under_way: false, own_reads: Vec::new() }
     }
 }
 
@@ -75,7 +77,7 @@ impl Instantiator<'_> {
             }
             self.model.fields[field].value = value.expr;
         }
-        self.scope = outer;
+        self.definitions[field].own_reads = std::mem::replace(&mut self.scope, outer).own_reads;
     }
 
     fn check_symbol(&mut self, field: FieldId, value: &Expr, place: Place) {
@@ -83,6 +85,16 @@ impl Instantiator<'_> {
             let symbol = Name(value.int() as u32);
             let value = Typed::constant(Expr::Symbol(symbol), Domain::Symbols([symbol].into()));
             self.fits(field, &value, place);
+        }
+    }
+
+    /// Checks the defaults of the classes. A circle through an interface shows only on real objects.
+    pub(super) fn check_defaults(&mut self) {
+        let fields = self.first_prototype_field..self.model.fields.len();
+        fields.clone().for_each(|field| self.define(field));
+        let reads = |field: usize| self.definitions[field].own_reads.clone();
+        if let Err(cycle) = dependency_order(fields.end, fields, reads) {
+            self.report_cycle(&cycle);
         }
     }
 

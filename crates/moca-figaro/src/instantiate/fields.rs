@@ -18,6 +18,9 @@ impl Instantiator<'_> {
     pub(super) fn declare_objects(&mut self, objects: &[Object]) {
         let has_knowledge_base = !self.classes.all.is_empty();
         for (id, object) in objects.iter().enumerate() {
+            if !self.context.grow(object.name.place, 3 * WEIGHT_OF_A_PART) {
+                return;
+            }
             if self.objects.insert(object.name.name, id).is_some() {
                 declared_twice(self.context, object.name);
             }
@@ -211,6 +214,7 @@ impl Instantiator<'_> {
         self.definitions[id].lacks_domain = field.domain.is_none();
         self.model.fields[id].resets = resets;
         self.model.fields[id].label = given.and_then(|it| it.label).or(field.label);
+        self.context.grow_by_names(word.place, self.model.fields[id].label);
         if nature == Nature::Failure {
             self.failures[object].push(id);
         }
@@ -229,6 +233,8 @@ impl Instantiator<'_> {
         let first_symbol = domain.symbols().first().copied().map(Expr::Symbol);
         let value = first_symbol.unwrap_or(Expr::Literal(domain.ty().zero()));
         let Word { name, place, .. } = word;
+        let names = [self.model.objects[object].name, name];
+        self.context.grow_by_names(place, names.iter().chain(domain.symbols()).copied());
         let (label, resets, frozen) = (None, false, false);
         self.model.fields.push(order0::Field {
             object,

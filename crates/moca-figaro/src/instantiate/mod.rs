@@ -56,11 +56,13 @@ struct Scope {
     /// The tied variables, the innermost last.
     tied: Vec<(Name, ObjectId)>,
     in_formula: bool,
+    /// While a class is checked, the fields that have been named with no object.
+    own_reads: Vec<FieldId>,
 }
 
 impl Scope {
     fn new(mode: Mode, owner: Option<ObjectId>) -> Scope {
-        Scope { mode, owner, tied: Vec::new(), in_formula: false }
+        Scope { mode, owner, tied: Vec::new(), in_formula: false, own_reads: Vec::new() }
     }
 
     fn on_prototypes(&self) -> bool {
@@ -173,9 +175,7 @@ impl<'a> Instantiator<'a> {
     }
 
     fn check_classes(&mut self) {
-        for field in self.first_prototype_field..self.model.fields.len() {
-            self.define(field);
-        }
+        self.check_defaults();
         let mut written = Vec::new();
         for class in 0..self.classes.all.len() {
             let body = self.classes.all[class].body.clone();

@@ -46,6 +46,8 @@ impl Instantiator<'_> {
     /// The heading of a rule, unless it is inherited and can never apply. `ELSE` applies it in any case.
     pub(super) fn heading(&mut self, rule: &Rule) -> Option<Heading> {
         let name = rule.name.map(|word| word.name);
+        let owner = self.owner().name;
+        self.context.grow_by_names(rule.place, name.into_iter().chain([owner]));
         let heading = self.guarded(rule.place, rule.groups.as_deref(), rule.condition.as_deref());
         let is_dead = heading.condition.truth() == Some(false) && rule.otherwise.is_none();
         (!is_dead || self.scope.mode != Mode::Inherited).then_some(Heading { name, ..heading })
@@ -65,7 +67,7 @@ impl Instantiator<'_> {
                 self.context.unknown(group.place, message, group.name, self.groups.keys().copied());
             }
         }
-        self.context.grow(place, groups.len() / 4);
+        self.context.grow_by_names(place, groups.iter().map(|group| group.name));
         let condition = condition.map_or(true.into(), |term| self.condition(term));
         Heading { name: None, place, groups: groups.iter().map(|it| it.name).collect(), condition }
     }
@@ -199,7 +201,9 @@ impl Instantiator<'_> {
     /// Instantiates an event, and adds to `conditions` those that it implies.
     fn event(&mut self, written: &syntax::Event, conditions: &mut Vec<Expr>) -> Event {
         let syntax::Event { kind, name: word, label, .. } = *written;
+        let owner = self.owner().name;
         self.context.grow(word.place, 2 * WEIGHT_OF_A_PART);
+        self.context.grow_by_names(word.place, [owner, word.name].into_iter().chain(label));
         let law = written.law.as_ref().and_then(|(law, arguments)| self.law(*law, arguments));
         let mut actions = self.actions(written.actions.as_deref().unwrap_or_default());
         let is_fault = matches!(kind, EventKind::Fault | EventKind::Unavailability);

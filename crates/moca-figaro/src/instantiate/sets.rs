@@ -165,7 +165,8 @@ impl Instantiator<'_> {
             );
             return None;
         };
-        Some(field)
+        let holder = self.model.objects[self.model.fields[field].object].name;
+        self.context.grow_by_names(word.place, [word.name, holder]).then_some(field)
     }
 
     /// Reports a name that is not in scope.

@@ -138,6 +138,9 @@ impl Instantiator<'_> {
             return self.context.grow(word.place, state.expr.size()).then(|| state.clone());
         }
         let id = self.field(path).filter(|&id| !self.definitions[id].lacks_domain)?;
+        if self.scope.mode == Mode::Checking && path.0.len() == 1 {
+            self.scope.own_reads.push(id);
+        }
         let field = &self.model.fields[id];
         let variability = match field.nature.is_constant() {
             true => Variability::Constant,

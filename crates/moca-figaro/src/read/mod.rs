@@ -195,12 +195,13 @@ impl Reader {
         }
         self.holder.get_or_insert(Holder::Unreadable);
         // Where a `;` is missing, the next heading starts a statement.
-        let restarts = |token: &Token| match token.english() {
-            "CLASS" | "OBJECT" | "SYSTEM_OBJECT" => true,
-            word => word != "FAILURE" && Section::opened_by(token).is_some(),
+        let restarts = |&at: &usize| match tokens[at].english() {
+            "CLASS" | "OBJECT" | "SYSTEM_OBJECT" => {
+                at == mismatch.at || tokens.get(at + 2).is_some_and(|it| it.english() == "IS_A")
+            }
+            word => word != "FAILURE" && Section::opened_by(&tokens[at]).is_some(),
         };
-        let at_heading = mismatch.at > headings && tokens.get(mismatch.at).is_some_and(restarts);
-        if at_heading { mismatch.at } else { tokens.len() }
+        (mismatch.at.max(headings + 1)..tokens.len()).find(restarts).unwrap_or(tokens.len())
     }
 
     fn declare(&mut self, builder: &mut Builder, rule: Rule, pairs: Pairs, first: &Token) {

@@ -32,6 +32,7 @@ pub enum Cause {
     /// It is in no section.
     Heading,
     TooDeep,
+    TooLong,
 }
 
 impl<'t> Outline<'t> {
@@ -55,6 +56,9 @@ impl<'t> Outline<'t> {
     }
 
     pub fn parse(&self, rule: Rule) -> Result<Pairs<'_, Rule>, Mismatch> {
+        if self.tokens.len() > limits::FIGARO_STATEMENT {
+            return Err(Mismatch { at: 0, cause: Cause::TooLong });
+        }
         if let Some(at) = too_deep(self.tokens) {
             return Err(Mismatch { at, cause: Cause::TooDeep });
         }
@@ -124,6 +128,13 @@ impl Mismatch {
         let text = context.text(token.name);
         let error = match &self.cause {
             Cause::TooDeep => source.too_deep(start),
+            Cause::TooLong => {
+                let limit = limits::FIGARO_STATEMENT;
+                Diagnostic::error(say!(
+                    "this statement passes the limit of {limit} words before its `;`",
+                    "cette instruction dépasse la limite de {limit} mots avant son `;`"
+                ))
+            }
             _ if token.kind == Kind::Unclosed => {
                 let message = say!("this `{text}` is not closed", "ce `{text}` n'est pas fermé");
                 Diagnostic::error(message).at(source.span(start..start + text.len()))

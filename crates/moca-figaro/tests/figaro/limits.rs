@@ -64,9 +64,13 @@ fn macros_and_instantiation_cannot_blow_up() {
     let wide = |n| format!("#define M{n} {}\n", format!("M{} ", n + 1).repeat(1000));
     let macros: String = (0..4).map(wide).collect();
     assert!(refusal(&(macros + "M0"), "").contains("passes the limit"));
+    assert!(refusal(&constant(&"1 + ".repeat(600_000)), "").contains("passes the limit"));
     let selectors = format!("{}1{}", "(".repeat(60), " ?= (1, 2, 3))".repeat(60));
     assert!(refusal(&constant(&selectors), "").contains("passes the limit"));
     let objects: String = (0..100).map(|n| format!("OBJECT o{n} IS_A c;")).collect();
+    let fields: String = (0..1000).map(|n| format!("e{n};")).collect();
+    let long_name = format!("OBJECT {} IS_A t; EFFECT {fields}", "x".repeat(1 << 20));
+    assert!(refusal(&long_name, "").contains("passes the limit"));
     let sums = "SUM FOR_ALL y A c OF_TERMS ".repeat(6);
     let model = format!("CLASS c; CONSTANT x DOMAIN REAL DEFAULT {sums} 1; {objects}");
     assert!(refusal(&model, "").contains("passes the limit"));
