@@ -6,6 +6,7 @@ mod command_line;
 mod command_stream;
 mod debugger;
 mod directives;
+mod figaro;
 mod harness;
 mod imports;
 mod layouts;

@@ -36,6 +36,8 @@ pub enum Task {
     Check(Model),
     /// Merge saved banks of a model and print the results
     Merge(Merge),
+    /// Write a Figaro knowledge base and its system as one model of order 0
+    Instantiate(Instantiate),
     /// Load a model and play one of its histories step by step
     Debug(Debug),
     /// Run a model as a Slurm job array, merge the shards and print the results
@@ -194,6 +196,19 @@ fn sbatch_option(text: &str) -> Result<String, &'static str> {
         _ if text.contains(['\n', '\r']) => Err("an option of sbatch holds no line break"),
         _ => Ok(text.into()),
     }
+}
+
+#[derive(Debug, Args)]
+pub struct Instantiate {
+    /// The knowledge base, then the system
+    #[arg(value_name = "MODEL", required = true)]
+    pub files: Vec<PathBuf>,
+    /// The Figaro parser's options, such as "-groups simulation"
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true)]
+    pub options: Option<String>,
+    /// Write the model to this file
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 fn parser(name: &str) -> Result<&'static Parser, String> {

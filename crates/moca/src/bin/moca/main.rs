@@ -3,6 +3,7 @@
 mod arguments;
 mod cluster;
 mod commands;
+mod instantiate;
 mod prompt;
 mod quoting;
 mod signals;
@@ -58,6 +59,7 @@ fn run(Arguments { files, task, common }: Arguments) -> Status {
         Some(Task::Debug(debug)) => study::debug(&mut session, &debug, prompt, &ctrl_c),
         Some(Task::Cluster(cluster)) => cluster::run(&mut session, &cluster, &common, &ctrl_c),
         Some(Task::Merge(merge)) => study::merge(&mut session, &merge, &ctrl_c),
+        Some(Task::Instantiate(task)) => instantiate::run(&mut session, &task, &ctrl_c),
     };
     // Freeing a large net piece by piece would only delay the exit.
     std::mem::forget(session);
