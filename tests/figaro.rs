@@ -50,6 +50,6 @@ fn changing_a_constant_that_no_law_reads_gets_a_warning() {
     let folder = Folder::new().with("pump.fi", model);
     let set =
         |change| folder.moca(&["run", "pump.fi", "--stories", "1", "--set", change]).succeeds();
-    set("p.lambda=1").says("`p.lambda` is used by nothing");
-    assert!(!set("p.mttr=5").errors.contains("used by nothing"));
+    set("p.lambda=1").says("`p.lambda`: nothing in the net reads it");
+    assert!(!set("p.mttr=5").errors.contains("nothing in the net reads it"));
 }
