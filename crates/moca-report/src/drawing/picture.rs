@@ -14,6 +14,11 @@ use moca_net::Net;
 const MOST_NODES: usize = 50;
 const MOST_EDGES: usize = 100;
 const LINE_HEIGHT: f64 = 14.0;
+/// The room around a node. The library moves the bends of an edge up and down by whole steps, and
+/// panics if two of them meet: a fraction in the height of rows keeps them apart.
+const SPACING: Point = Point { x: 22.0, y: 36.3 };
+/// A wider drawing would shrink until its names could not be read.
+const WIDEST: f64 = 1500.0;
 const MARGIN: f64 = 8.0;
 
 const MARKERS: &str = r##"<defs><marker id="head" viewBox="0 0 10 8" refX="9" refY="4" markerWidth="9" markerHeight="8" orient="auto-start-reverse"><path d="M0 0L10 4L0 8z"/></marker><marker id="ring" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="9" markerHeight="9" orient="auto-start-reverse"><circle cx="5" cy="5" r="4"/></marker></defs>"##;
@@ -28,7 +33,8 @@ pub fn picture(net: &Net) -> Option<String> {
     if !(1..=MOST_NODES).contains(&graph.nodes.len()) || graph.edges.len() > MOST_EDGES {
         return None;
     }
-    let parts: String = parts(&graph).iter().map(|part| draw(&graph, part)).collect();
+    let parts: String =
+        parts(&graph).iter().map(|part| draw(&graph, part)).collect::<Option<_>>()?;
     Some(format!("<svg class=\"markers\">{MARKERS}</svg>{parts}"))
 }
 
@@ -59,7 +65,7 @@ fn parts(graph: &Graph) -> Vec<Vec<usize>> {
     order.chunk_by(|&a, &b| part_of[a] == part_of[b]).map(<[usize]>::to_vec).collect()
 }
 
-fn draw(graph: &Graph, part: &[usize]) -> String {
+fn draw(graph: &Graph, part: &[usize]) -> Option<String> {
     let mut placed = VisualGraph::new(Orientation::TopToBottom);
     let handles: Vec<_> =
         part.iter().map(|&node| placed.add_node(element(&graph.nodes[node]))).collect();
@@ -119,7 +125,7 @@ fn element(node: &Node) -> Element {
     let look = StyleAttr::simple();
     let mut element =
         Element::create_with_properties(shape, look, Orientation::LeftToRight, size, class);
-    element.pos = Position::new(Point::zero(), size, Point::zero(), Point::new(22.0, 36.0));
+    element.pos = Position::new(Point::zero(), size, Point::zero(), SPACING);
     element
 }
 
@@ -131,17 +137,17 @@ struct Canvas {
 }
 
 impl Canvas {
-    fn finish(self) -> String {
+    fn finish(self) -> Option<String> {
         let extent = |coordinate: fn(&Point) -> f64| {
             let values = self.corners.iter().map(coordinate);
             let low = values.clone().fold(f64::INFINITY, f64::min) - MARGIN;
             (low, values.fold(f64::NEG_INFINITY, f64::max) + MARGIN - low)
         };
         let ((x, width), (y, height)) = (extent(|it| it.x), extent(|it| it.y));
-        format!(
+        (width <= WIDEST).then(|| format!(
             "<svg width=\"{width:.0}\" viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\">\n{}</svg>\n",
             self.content
-        )
+        ))
     }
 }
 
@@ -217,5 +223,35 @@ impl RenderBackend for Canvas {
 
     fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
         0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use moca_net::{Arc, Place, PlaceId, Transition};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_tangle_of_arcs_is_drawn_whole(arcs in prop::collection::vec((0..8usize, 0..8u32, -2..3i64, any::<bool>()), 0..24)) {
+            let mut net = Net::new("N");
+            for number in 1..=8 {
+                net.add_place(Place { number, name: None, initial: i64::from(number <= 2).into() });
+                net.add_transition(Transition::new("T"));
+            }
+            for &(transition, place, weight, is_input) in &arcs {
+                let Transition { inputs, outputs, .. } = &mut net.transitions[transition];
+                let (list, weight) = if is_input { (inputs, weight) } else { (outputs, weight.max(1)) };
+                list.push(Arc { place: PlaceId(place), weight: weight.into() });
+            }
+            let svg = picture(&net).unwrap();
+            prop_assert!(!svg.contains("NaN"));
+            let count = |part| svg.matches(part).count();
+            prop_assert_eq!([count("<ellipse"), count("<rect"), count("class=\"arc")], [8, 8, arcs.len()]);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The section on the model: its size, its drawing, its observers and its parameters.
 
-use super::page::{Cell, Column, Page};
+use super::page::{Cell, Column, OPEN_ROWS, Page};
 use crate::initial::InitialState;
 use crate::{drawing, number};
 use moca_net::{Expr, Value, say};
@@ -42,6 +42,11 @@ impl Page<'_> {
                     "Les ovales sont les places, avec leurs jetons initiaux. Les cases sont les transitions, avec leurs lois, gardes (??) et affectations (!!). Un arc terminé par un rond inhibe ; un arc en tirets vide sa place."
                 ),
             });
+        } else {
+            self.note(say!(
+                "The net is too large to be drawn here.",
+                "Le réseau est trop grand pour être dessiné ici."
+            ));
         }
         self.definitions();
         self.parameters();
@@ -79,12 +84,18 @@ impl Page<'_> {
                 vec![Cell::from(&constant.name), value.into()]
             });
         let rows: Vec<_> = parameters.collect();
-        if !rows.is_empty() {
-            let columns = [
-                Column::Words(say!("Parameter", "Paramètre")),
-                Column::Figures(say!("Value", "Valeur")),
-            ];
-            self.folded_table(&columns, rows.into_iter());
+        let columns = [
+            Column::Words(say!("Parameter", "Paramètre")),
+            Column::Figures(say!("Value", "Valeur")),
+        ];
+        match rows.len() {
+            0 => {}
+            1..=OPEN_ROWS => self.table(&columns, rows.into_iter()),
+            count => self.fold(
+                say!("{count} parameters", "{count} paramètres"),
+                &columns,
+                rows.into_iter(),
+            ),
         }
     }
 }

@@ -10,7 +10,7 @@ use moca_stats::{Histogram, ObserverResults, Series};
 /// A browser crawls past this many plots.
 const MOST_PLOTS: usize = 300;
 /// The table under the plots of an observer has no more rows.
-const MOST_TIMES: usize = 25;
+const MOST_TIMES: usize = 15;
 
 impl Page<'_> {
     pub(super) fn summary(&mut self) {
@@ -60,8 +60,14 @@ impl Page<'_> {
         for observer in plotted.by_ref() {
             let figures = self.observer_figures(observer);
             self.subheading(&observer.name);
-            self.figures(&figures);
+            // A plot that is alone on its row has room for a narrow table beside it.
+            let has_room = figures.len() % 2 == 1 && observer.series.len() <= 2;
+            let (paired, alone) = figures.split_at(figures.len() - usize::from(has_room));
+            self.figures(paired);
+            self.html += if has_room { "<div class=\"beside\">\n" } else { "<div>\n" };
+            self.figures(alone);
             self.table_over_time(observer);
+            self.html += "</div>\n";
             plots += figures.len();
             if plots >= MOST_PLOTS {
                 break;

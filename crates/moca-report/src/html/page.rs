@@ -4,7 +4,7 @@ use crate::Report;
 use crate::xml::escape;
 use moca_net::{Message, say};
 
-/// A longer table shows this many rows, and folds the others away.
+/// A table with more rows is folded.
 pub const OPEN_ROWS: usize = 40;
 
 /// The body of a page being written.
@@ -108,22 +108,31 @@ impl<'a> Page<'a> {
         self.html += "</tbody>\n</table>\n";
     }
 
-    /// A table whose rows past [`OPEN_ROWS`] are shown, and printed, only on demand.
+    /// A table which, if it is long, shows its first rows and keeps the others for who asks.
     pub fn folded_table(
         &mut self,
         columns: &[Column],
         mut rows: impl ExactSizeIterator<Item = Vec<Cell>>,
     ) {
-        self.table(columns, rows.by_ref().take(OPEN_ROWS));
-        let count = rows.len();
-        if count > 0 {
-            let summary = say!(
-                "Further rows, shown on demand in the HTML file: {count}",
-                "Autres lignes, affichées à la demande dans le fichier HTML : {count}"
-            );
-            self.html += &format!("<details><summary>{}</summary>\n", self.escaped(&summary));
-            self.table(columns, rows);
-            self.html += "</details>\n";
+        if rows.len() <= OPEN_ROWS {
+            return self.table(columns, rows);
         }
+        self.table(columns, rows.by_ref().take(OPEN_ROWS / 2));
+        let count = rows.len();
+        self.fold(say!("{count} more rows", "{count} autres lignes"), columns, rows);
+    }
+
+    /// A table that is shown, and printed, only once its `summary` has been clicked.
+    pub fn fold(
+        &mut self,
+        summary: Message,
+        columns: &[Column],
+        rows: impl Iterator<Item = Vec<Cell>>,
+    ) {
+        let aside = self.escaped(&say!("in the HTML file", "dans le fichier HTML"));
+        self.html +=
+            &format!("<details><summary>{}<i> ({aside})</i></summary>\n", self.escaped(&summary));
+        self.table(columns, rows);
+        self.html += "</details>\n";
     }
 }

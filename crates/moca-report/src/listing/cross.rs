@@ -46,7 +46,15 @@ impl Listing<'_> {
         let labels = columns.iter().map(|&column| grid.label(column, &[]));
         self.cells([outer_title, row_title].into_iter().skip(first_column).chain(labels), cross)?;
         for &prefix in &outer {
-            for &row in &rows {
+            // An observer with times of its own need not be searched for those of all the others.
+            let own_times: Option<Vec<_>> = match (prefix, cross.order[1], &cross.instants) {
+                (Key::Observer(rank), Axis::Times, None) => {
+                    let instants = &self.report.results().observers[rank].instants;
+                    Some(instants.iter().copied().map(Key::Time).collect())
+                }
+                _ => None,
+            };
+            for &row in own_times.as_ref().unwrap_or(&rows) {
                 if columns.iter().any(|&column| grid.exists(&[prefix, row, column])) {
                     let keys = [prefix, row];
                     let labels = keys.iter().skip(first_column).map(|&key| grid.label(key, &keys));
