@@ -90,6 +90,19 @@ fn flat_huge_tiny_and_missing_figures_are_plotted() {
 }
 
 #[test]
+fn a_net_whose_arcs_bend_around_one_another_is_drawn() {
+    let net =
+        "net N { OPT: duration 5; int a; int b; bool f; const int K = 2; PL: 1 P1, 2 P2, 3 P3;
+        TR: T0 AM 1 1, 9 2 AV 8 1, 4 1 ?? 2 & @(0)(time(), #3) !! a = @(1)(2, 1) LOI exp 1;
+        TR: T1 AM 1 0, 9 1 AV 1 2, 6 1 LOI exp 1; TR: T2 AM 4 0 !! a = 1 - #2 LOI exp 1;
+        TR: T3 AM 9 1 AV 9 1 LOI exp 1; TR: T4 AM 5 1 AV 1 1 !! a = b <= 1 LOI exp 1;
+        TR: T5 AM 9 0, 4 0 AV 5 2, 8 1 ?? #1 + K > #1 !! a = b - K LOI exp 1;
+        TR: T6 AM 1 1 AV 7 1 ?? !f LOI exp 1; AI: #1 = 1, #2 = 1; };";
+    let body = page(net, "simul N {story 1}; display result N");
+    assert_eq!(body.matches("class=\"arc").count(), 19);
+}
+
+#[test]
 fn a_large_net_is_folded_and_not_drawn() {
     let transitions: String =
         (1..=300).map(|n| format!("TR: T{n} AV {n} 1 LOI drc {n};")).collect();

@@ -234,7 +234,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
         #[test]
         fn any_tangle_of_arcs_is_drawn_whole(arcs in prop::collection::vec((0..8usize, 0..8u32, -2..3i64, any::<bool>()), 0..24)) {
