@@ -26,7 +26,13 @@ pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic>
             _ => {}
         }
     }
-    parse(dialect, source)
+    parse(dialect, source).map_err(|error| match dialect {
+        Rule::scram => error.note(say!(
+            "a file with no `;` is in SCRAM's dialect, which has only gates, `p(e) = ...` and `s(h) = ...`",
+            "un fichier sans `;` est dans le dialecte de SCRAM, qui n'a que des portes, `p(e) = ...` et `s(h) = ...`"
+        )),
+        _ => error,
+    })
 }
 
 pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {

@@ -24,7 +24,7 @@ fn net(text: &str, options: &str) -> Net {
 
 #[track_caller]
 fn refusal(text: &str, options: &str) -> String {
-    let errors = translate(Source::new("tree", text), options).err().expect("it is refused");
+    let errors = translate(Source::new("tree", text), options).expect_err("it is refused");
     errors.iter().map(Diagnostic::to_string).collect()
 }
 
