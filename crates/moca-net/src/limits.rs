@@ -11,7 +11,7 @@ pub const TOKENS: usize = 3_000_000;
 /// Hyphens in a Moca name that is not between backquotes.
 pub const HYPHENS: usize = 16;
 /// Operands and operators that the uses of tables add to a Moca net.
-pub const TABLE_COPIES: usize = 4_000_000;
+pub const TABLE_COPIES: usize = 2_000_000;
 /// Files that load or include one another.
 pub const INCLUDE_DEPTH: usize = 64;
 /// Times at which one observer is read.

@@ -68,8 +68,7 @@ impl<'a> Scanner<'a> {
             if rest.is_empty() {
                 break;
             }
-            let length = token_length(rest, &is_declared)
-                .map_err(|(length, message)| self.error(start..start + length, message))?;
+            let length = self.token_length(&is_declared)?;
             let (token, after) = rest.split_at(length);
             self.position += length;
             match with_hyphens_joined(token) {
@@ -94,6 +93,20 @@ impl<'a> Scanner<'a> {
             }
         }
         Ok(piece)
+    }
+
+    fn token_length(&self, is_declared: impl Fn(&str) -> bool) -> Result<usize, Diagnostic> {
+        let (text, at) = (self.rest(), self.position);
+        match text.as_bytes() {
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => Ok(number_length(text)),
+            [mark @ (b'"' | b'`'), ..] => quoted_length(text.as_bytes(), *mark).ok_or_else(|| {
+                self.error(at..at + 1, say!("this quote is not closed", "ce guillemet n'est pas fermé"))
+            }),
+            [b'?', b'?', ..] => Ok(2),
+            _ if text.starts_with(is_name_character) => Ok(name_length(text, is_declared)),
+            [byte, ..] if byte.is_ascii_graphic() && *byte != b'\'' && !text.starts_with("/*") => Ok(1),
+            _ => Err(slips::stray_character(self.source, at)),
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -129,26 +142,6 @@ pub fn blank_length(text: &str) -> usize {
             rest = after;
         } else {
             return text.len() - rest.len();
-        }
-    }
-}
-
-/// The length of the token that starts `text`, or of what is wrong there.
-fn token_length(text: &str, is_declared: impl Fn(&str) -> bool) -> Result<usize, (usize, Message)> {
-    match text.as_bytes() {
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => Ok(number_length(text)),
-        [mark @ (b'"' | b'`'), ..] => quoted_length(text.as_bytes(), *mark).ok_or_else(|| {
-            (1, say!("this quote is never closed", "ce guillemet n'est jamais fermé"))
-        }),
-        [b'/', b'*', ..] => {
-            Err((2, say!("this comment is never closed", "ce commentaire n'est jamais fermé")))
-        }
-        [b'?', b'?', ..] => Ok(2),
-        _ if text.starts_with(is_name_character) => Ok(name_length(text, is_declared)),
-        [byte, ..] if byte.is_ascii_graphic() && *byte != b'\'' => Ok(1),
-        _ => {
-            let stray = text.chars().next().unwrap_or_default();
-            Err((stray.len_utf8(), slips::stray_character(stray)))
         }
     }
 }

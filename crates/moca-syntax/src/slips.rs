@@ -5,29 +5,27 @@ use moca_net::{Diagnostic, Message, Source, say};
 use pest::RuleType;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-/// The message for a character that has no place in a net.
-pub fn stray_character(stray: char) -> Message {
-    match stray {
-        '“' | '”' | '„' | '«' | '»' | '‘' | '’' => say!(
-            "`{stray}` is a curly quote, as word processors write them: use the straight quote `\"`",
-            "`{stray}` est un guillemet typographique de traitement de texte : utilisez le guillemet droit `\"`"
-        ),
+/// The error for the character at byte `position`, which has no place in a net.
+pub fn stray_character(source: &Source, position: usize) -> Diagnostic {
+    let stray = source.text()[position..].chars().next().unwrap_or_default();
+    let advice = match stray {
         '\'' => say!(
             "a text is written between double quotes `\"`, and an unusual name between backquotes",
             "un texte s'écrit entre guillemets doubles `\"`, et un nom inhabituel entre accents graves"
         ),
         '–' | '—' | '−' | '‑' => say!(
-            "`{stray}` is a typographic dash, as word processors write them: use the minus sign `-`",
-            "`{stray}` est un tiret typographique de traitement de texte : utilisez le signe moins `-`"
+            "this is a typographic dash; write the minus sign `-`",
+            "c'est un tiret typographique ; écrivez le signe moins `-`"
         ),
         _ => {
-            let (shown, code) = (stray.escape_debug(), u32::from(stray));
+            let code = u32::from(stray);
             say!(
-                "unexpected character `{shown}` (U+{code:04X})",
-                "caractère inattendu `{shown}` (U+{code:04X})"
+                "this character (U+{code:04X}) may stand only between quotes or in a comment",
+                "ce caractère (U+{code:04X}) n'est permis qu'entre guillemets ou en commentaire"
             )
         }
-    }
+    };
+    source.syntax_error(position, &advice, &[])
 }
 
 /// Whether the byte at `comma` is a comma with a whole number tight on each side, as in `0,5`.
@@ -44,7 +42,7 @@ pub fn may_be_decimal_comma(text: &str, comma: usize) -> bool {
         && !outside_right.starts_with('.')
 }
 
-pub fn decimal_comma() -> Message {
+pub fn perhaps_decimal_comma() -> Message {
     say!(
         "a decimal comma is read as a separator: write numbers with a decimal point, as in 0.5",
         "une virgule décimale est lue comme un séparateur : écrivez les nombres avec un point décimal, comme 0.5"
@@ -59,17 +57,14 @@ pub fn note_decimal_comma(error: Diagnostic) -> Diagnostic {
             text.as_bytes()[at] == b',' && may_be_decimal_comma(text, at)
         })
     });
-    if suspect { error.note(decimal_comma()) } else { error }
+    if suspect { error.note(perhaps_decimal_comma()) } else { error }
 }
 
 /// The note for a `word` that is one of `keywords` but for its letter case.
 pub fn wrong_case<'a>(word: &str, keywords: impl IntoIterator<Item = &'a str>) -> Option<Message> {
     let alike: Vec<_> = keywords.into_iter().filter(|it| it.eq_ignore_ascii_case(word)).collect();
     let keyword = alike.first().filter(|_| !alike.contains(&word))?;
-    Some(say!(
-        "keywords are case-sensitive: write `{keyword}`, not `{word}`",
-        "les mots-clefs respectent la casse (majuscules et minuscules) : écrivez `{keyword}`, et non `{word}`"
-    ))
+    Some(Message::wrong_case(word, keyword))
 }
 
 /// Adds to the error about an unknown `word` the one of `known` that was meant.
@@ -94,34 +89,20 @@ pub fn syntax_error<R: RuleType>(
     keywords: &[&str],
 ) -> Diagnostic {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let (text, at) = (source.text(), offset + at);
-    let (before, after) = text.split_at(at);
-    let length = word_length(after).max(after.chars().next().map_or(0, char::len_utf8));
-    let found = &after[..length];
-    let shown: String = found.chars().take(60).collect();
-    let mut message = match found {
-        "" => say!("the text ends too early", "le texte se termine trop tôt"),
-        _ => say!("unexpected `{shown}`", "`{shown}` est inattendu"),
+    let expected = match error.variant {
+        ErrorVariant::ParsingError { positives, .. } => {
+            alternatives(positives.into_iter().filter_map(describe))
+        }
+        ErrorVariant::CustomError { message } => Some(Message::verbatim(message)),
     };
-    if let ErrorVariant::ParsingError { positives, .. } = error.variant
-        && let Some(expected) = alternatives(positives.into_iter().filter_map(describe))
-    {
-        message = message.detailed(&expected);
-    }
-    let place = if found.is_empty() { before.trim_end().len() } else { at };
-    let error = Diagnostic::error(message).at(source.span(place..place + length));
-
-    let previous = before[offset..].trim_end().rsplit(|c| !is_name_character(c)).next();
-    let words = [found, previous.unwrap_or_default()];
-    let keywords = || keywords.iter().copied();
-    if let Some(note) = words.iter().find_map(|word| wrong_case(word, keywords())) {
-        error.note(note)
-    } else if may_be_decimal_comma(text, at) || may_be_decimal_comma(text, at.saturating_sub(1)) {
-        error.note(decimal_comma())
-    } else if keywords().any(|keyword| keyword == found) {
-        error
-    } else {
-        error.suggest(found, keywords().filter(|keyword| keyword.len() > 2))
+    let expected = expected.unwrap_or_else(|| say!("it has no place here", "cela n'a pas sa place ici"));
+    let error = source.syntax_error(offset + at, &expected, keywords);
+    // A misspelt keyword that starts a declaration reads as a name, and the grammar stops after it.
+    let (before, after) = source.text()[offset..].split_at(at);
+    let word = if after.starts_with(':') { before } else { &after[..word_length(after)] };
+    match keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) {
+        true => error,
+        false => error.suggest(word, keywords.iter().copied()),
     }
 }
 

@@ -4,7 +4,7 @@ use super::expressions::Term;
 use super::grammar::{Pair, Parts, Rule};
 use super::reader::{Read, Reader};
 use crate::slips;
-use moca_net::{Constant, Expr, Net, Site, Table, Type, limits, say};
+use moca_net::{Constant, Expr, Message, Net, Site, Table, Type, limits, say};
 use rustc_hash::FxHashMap;
 
 /// The ranks of the tables of a net.
@@ -129,13 +129,13 @@ impl Reader<'_> {
             spaced |= !text[..start].ends_with(',');
             if slips::may_be_decimal_comma(text, start - 1) {
                 if let [b'0', b'0'..=b'9', ..] = text.as_bytes()[start..] {
-                    return Err(self.error(item, slips::decimal_comma()));
+                    return Err(self.error(item, Message::decimal_comma()));
                 }
                 suspect = suspect.or(Some(item));
             }
         }
         if let Some(item) = suspect.filter(|_| spaced) {
-            self.warn(item, slips::decimal_comma());
+            self.warn(item, slips::perhaps_decimal_comma());
         }
         Ok(())
     }

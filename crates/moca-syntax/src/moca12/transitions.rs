@@ -4,7 +4,7 @@ use super::grammar::{Pair, Parts, Rule};
 use super::reader::{Read, Reader, Setting};
 use crate::slips;
 use moca_net::{
-    Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Outcome, Site, Transition, TransitionId,
+    Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Message, Outcome, Site, Transition, TransitionId,
     say,
 };
 
@@ -90,7 +90,7 @@ impl Reader<'_> {
             if slips::may_be_decimal_comma(self.source.text(), self.bytes(&guard).start - 1)
                 && guard.as_str().trim_end().parse::<f64>().is_ok()
             {
-                return Err(self.error(&guard, slips::decimal_comma()));
+                return Err(self.error(&guard, Message::decimal_comma()));
             }
         }
         self.exprs(Some(list))

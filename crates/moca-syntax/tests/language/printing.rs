@@ -1,16 +1,10 @@
 //! What `print_net` writes, and that it reads back.
 
-use moca_net::{Net, Source};
-use moca_syntax::{moca12, print_net};
+use crate::{load, net_of};
+use moca_net::{LinearSystem, Statement, SystemId};
+use moca_syntax::print_net;
 
-fn load(text: &str) -> Net {
-    match moca12::translate(&[Source::new("net.mok", text)], &[]) {
-        Ok(mut nets) => nets.remove(0).net,
-        Err(errors) => panic!("{}", errors[0]),
-    }
-}
-
-fn printed_and_read_back(text: &str) -> String {
+pub fn printed_and_read_back(text: &str) -> String {
     let net = load(text);
     let printed = print_net(&net);
     assert!(load(&printed) == net, "another net came back");
@@ -25,4 +19,12 @@ fn every_construct_of_moca_rp_prints_and_reads_back() {
 #[test]
 fn every_extension_prints_and_reads_back() {
     insta::assert_snapshot!(printed_and_read_back(include_str!("nets/extensions.mok")));
+}
+
+#[test]
+fn two_systems_of_one_name_stay_apart() {
+    let mut net = load(&net_of("SYSTEM: S; STEP: A; RULE: R !{ solve S; }!;"));
+    net.add_system(LinearSystem { name: "S".into(), equations: Vec::new() });
+    let body = &load(&print_net(&net)).steps[0].rules[0].body;
+    assert_eq!(body, &[Statement::Solve(SystemId(0))]);
 }
