@@ -64,8 +64,9 @@ pub const NONSENSE: usize = 1_000;
 pub const THREADS: usize = 1_024;
 /// Terms of an AltaRica model once it is flattened; a variable, an event or an instance counts for ten.
 pub const FLAT_MODEL_SIZE: usize = 5_000_000;
-/// Stack that is enough to parse, check, print or compile input within these limits.
-pub const STACK_SIZE: usize = 64 << 20;
+/// Stack that is enough to parse, check, print or compile input within these limits. Code that is
+/// not optimised needs several times more.
+pub const STACK_SIZE: usize = if cfg!(debug_assertions) { 256 << 20 } else { 64 << 20 };
 
 /// Runs `work` on a stack of [`STACK_SIZE`], whatever the stack of the calling thread.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {

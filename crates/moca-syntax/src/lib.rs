@@ -1,10 +1,12 @@
 //! The Moca-RP net language, in and out.
 //!
 //! [`moca12::translate`] reads nets; [`print_net`] writes any net, whatever language it came from,
-//! as text that reads back.
+//! as text that reads back. [`moca10::translate`] reads our reconstruction of the older format.
 
+pub mod moca10;
 pub mod moca12;
 mod print;
+mod reader;
 mod scanner;
 mod signature;
 mod slips;

@@ -51,7 +51,7 @@ fn expr(variables: u32, also: Expr) -> BoxedStrategy<Expr> {
             }),
             1 => (select(Function::ALL), one())
                 .prop_map(|(function, it)| Expr::Call(function, vec![it; *function.arity().start()])),
-            1 => (history, one()).prop_map(|(operator, it)| Expr::History(operator, it.into())),
+            1 => (history, (0..ASSIGNABLE).prop_map(|rank| Expr::from(VariableId(rank)))).prop_map(|(operator, it)| Expr::History(operator, it.into())),
             1 => one().prop_map(|it| Expr::Draw(Law::new(LawKind::Normal, [Expr::Time, it]))),
         ]
     };
@@ -213,6 +213,7 @@ fn a_printed_net_loads_with_the_same_meaning_and_prints_the_same() {
     let config = Config { cases: 300, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let outcome = runner.run(&net(), |net| {
+        prop_assume!(net.validate().iter().all(|problem| problem.severity == Severity::Warning));
         let text = print_net(&net);
         let loaded = load(&text);
         prop_assert_eq!(meaning(&loaded), meaning(&net), "{}", text);

@@ -3,6 +3,7 @@
 mod examples;
 mod generated;
 mod limits;
+mod moca10;
 mod printing;
 mod reading;
 mod refusals;

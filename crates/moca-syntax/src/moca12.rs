@@ -1,25 +1,12 @@
 //! Reads Moca12, the net language of Moca-RP 12 and 13, with this project's extensions.
 
-mod declarations;
-mod expressions;
-mod functions;
-mod grammar;
-mod observers;
-mod reader;
-mod rules;
-mod tables;
-mod transitions;
-
 use crate::ExternalSignature;
 use crate::scanner::{Scanner, Until, blank_length};
 use crate::spelling::word_length;
-use grammar::Rule;
-use moca_net::{Diagnostic, Expr, Net, Source, Translation, limits, say};
-use reader::Reader;
+use crate::reader::grammar::{self, Rule};
+use moca_net::{Diagnostic, Expr, Net, Site, Source, Translation, limits, say};
+use crate::reader::{MOST_ERRORS, Reader};
 use rustc_hash::FxHashSet;
-
-/// A wrong file has the same fault many times over; the first ones are enough.
-const MOST_ERRORS: usize = 20;
 
 /// Whether `text` is a file of nets, as opposed to commands or another language: comments aside,
 /// it starts with `net`, a name and a brace.
@@ -46,7 +33,7 @@ pub fn translate(
                 if !names.insert(name.clone()) {
                     let twice =
                         say!("two nets are named `{name}`", "deux réseaux se nomment `{name}`");
-                    let place = translation.origins.of(moca_net::Site::Net);
+                    let place = translation.origins.of(Site::Net);
                     return Err(vec![Diagnostic::error(twice).at(place)]);
                 }
                 translations.push(translation);
@@ -68,6 +55,15 @@ fn read_net(
     // After a fault of syntax, what follows would only give errors that are not its own.
     if let Err(error) = read_items(scanner, &mut reader) {
         reader.diagnostics.push(error);
+    }
+    let failed = reader.diagnostics.iter().any(Diagnostic::is_error);
+    if !failed && !reader.has_duration() {
+        let (name, default) = (&reader.net.name, Net::DEFAULT_DURATION);
+        let warning = Diagnostic::warning(say!(
+            "net `{name}` has no `OPT: duration`: a history lasts {default}",
+            "le réseau `{name}` n'a pas de `OPT: duration` : une histoire dure {default}"
+        ));
+        reader.diagnostics.push(warning.at(reader.origins.of(Site::Net)));
     }
     reader.finish()
 }

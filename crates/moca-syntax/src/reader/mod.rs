@@ -1,7 +1,16 @@
-//! The state of the reading of one net: what is declared so far, and where.
+//! Builds a net out of what the grammars have accepted, one item at a time.
 
-use super::grammar::{KEYWORDS, Pair, Rule};
-use super::tables::Tables;
+mod declarations;
+mod expressions;
+mod functions;
+pub mod grammar;
+mod observers;
+mod rules;
+mod tables;
+mod transitions;
+
+use grammar::{KEYWORDS, Pair, Rule};
+use tables::Tables;
 use crate::spelling::{is_name_character, unquote};
 use crate::{ExternalSignature, slips};
 use moca_net::{
@@ -11,6 +20,8 @@ use moca_net::{
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
+/// A wrong file has the same fault many times over; the first ones are enough.
+pub const MOST_ERRORS: usize = 20;
 const MOST_WARNINGS: usize = 100;
 
 pub type Read<T> = Result<T, Diagnostic>;
@@ -33,6 +44,7 @@ pub enum Setting {
     ObserverName(String),
 }
 
+/// What is declared so far, and where.
 pub struct Reader<'a> {
     pub source: &'a Source,
     /// Where the piece being read starts in the source.
@@ -89,22 +101,17 @@ impl<'a> Reader<'a> {
         self.origins.insert(Site::Net, self.span(label));
     }
 
+    pub fn has_duration(&self) -> bool {
+        self.settings.contains(&Setting::Option(Rule::duration))
+    }
+
     /// The valid net, or all that is wrong with it.
-    pub fn finish(mut self) -> Result<Translation, Vec<Diagnostic>> {
+    pub fn finish(self) -> Result<Translation, Vec<Diagnostic>> {
         let mut net = self.net.into_owned();
         for &variable in &self.assigned {
             if let Some(value) = net.definition(variable).filter(|value| value.is_constant()) {
                 net[variable].role = Role::State(value.clone());
             }
-        }
-        let failed = self.diagnostics.iter().any(Diagnostic::is_error);
-        if !failed && !self.settings.contains(&Setting::Option(Rule::duration)) {
-            let (name, default) = (&net.name, Net::DEFAULT_DURATION);
-            let warning = Diagnostic::warning(say!(
-                "net `{name}` has no `OPT: duration`: a history lasts {default}",
-                "le réseau `{name}` n'a pas de `OPT: duration` : une histoire dure {default}"
-            ));
-            self.diagnostics.push(warning.at(self.origins.of(Site::Net)));
         }
         let read = self.diagnostics.len();
         Translation::checked(net, self.origins, self.diagnostics).map_err(|mut diagnostics| {

@@ -2,7 +2,7 @@
 
 use super::expressions::Term;
 use super::grammar::{Pair, Parts};
-use super::reader::{Read, Reader};
+use super::{Read, Reader};
 use crate::spelling::{
     DRAW, HISTORY_OPERATORS, MOCA_RP_FUNCTIONS, UNCERTAIN, UNCERTAIN_LAWS, meaning,
 };
@@ -54,7 +54,8 @@ impl Reader<'_> {
             .chain(HISTORY_OPERATORS.iter().map(|(name, _)| *name))
             .chain(self.externals.iter().map(|external| external.function.name.as_str()));
         let error = slips::suggest_keyword(error, &name, known);
-        match error.notes.is_empty() {
+        // By convention, the name of an external function starts with `x`.
+        match error.notes.is_empty() || name.starts_with('x') {
             true => error.note(say!(
                 "if a plug-in defines it, load that with `--plugin`",
                 "si une extension la définit, chargez celle-ci avec `--plugin`"

@@ -1,7 +1,7 @@
 //! Options, constants, variables, the names of places and the initial state.
 
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader, Setting, Symbol};
+use super::{Read, Reader, Setting, Symbol};
 use crate::spelling::RESERVED;
 use moca_net::{Constant, ConstantId, Expr, Role, Site, Type, Variable, VariableId, limits, say};
 
@@ -10,7 +10,7 @@ impl Reader<'_> {
     pub fn item(&mut self, item: Pair) -> Read<()> {
         self.branches = 0;
         match item.as_rule() {
-            Rule::transition => self.transition(item),
+            Rule::transition => self.transition(item, Self::clause),
             Rule::initial_state => self.initial_state(Parts::of(item)),
             Rule::place_names => self.place_names(Parts::of(item)),
             Rule::observer => self.observer(item),
@@ -31,7 +31,7 @@ impl Reader<'_> {
         }
     }
 
-    fn option(&mut self, option: Pair) -> Read<()> {
+    pub fn option(&mut self, option: Pair) -> Read<()> {
         let (kind, span) = (option.as_rule(), self.span(&option));
         self.set(Setting::Option(kind), &option);
         let value = Parts::of(option).required();
@@ -52,7 +52,7 @@ impl Reader<'_> {
     }
 
     /// The name that `label` gives to a constant or a variable.
-    fn new_name(&self, label: &Pair) -> Read<String> {
+    pub fn new_name(&self, label: &Pair) -> Read<String> {
         let (written, name, limit) = (self.text(label), self.name(label), limits::HYPHENS);
         let refusal = if self.is_declared(&name) {
             say!("`{name}` is declared twice", "`{name}` est déclaré deux fois")
@@ -91,14 +91,20 @@ impl Reader<'_> {
         id
     }
 
+    pub fn declare_variable(&mut self, variable: Variable, place: &Pair) -> VariableId {
+        let name = variable.name.clone();
+        let id = self.net.to_mut().add_variable(variable);
+        self.symbols.insert(name, Symbol::Variable(id));
+        self.origins.insert(Site::Variable(id), self.span(place));
+        id
+    }
+
     fn variable(&mut self, mut parts: Parts) -> Read<()> {
         let is_flow = parts.optional(Rule::flow).is_some();
         let (ty, label) = (type_named(&parts.required()), parts.required());
         let name = self.new_name(&label)?;
         let role = if is_flow { Role::Flow } else { Role::State }(ty.zero().into());
-        let variable = self.net.to_mut().add_variable(Variable::new(&name, ty, role));
-        self.symbols.insert(name, Symbol::Variable(variable));
-        self.origins.insert(Site::Variable(variable), self.span(&label));
+        let variable = self.declare_variable(Variable::new(name, ty, role), &label);
         for symbol in parts.optional(Rule::symbols).into_iter().flat_map(Parts::of) {
             let Symbol::Constant(constant) = self.symbol(&symbol)? else {
                 return Err(self.error(
@@ -164,7 +170,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn initial_state(&mut self, mut parts: Parts) -> Read<()> {
+    pub fn initial_state(&mut self, mut parts: Parts) -> Read<()> {
         while let Some(target) = parts.next() {
             if target.as_rule() == Rule::marking {
                 let place = self.place(&Parts::of(target.clone()).required())?;

@@ -2,7 +2,7 @@
 
 use super::declarations::is_true;
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader, Symbol};
+use super::{Read, Reader, Symbol};
 use crate::scanner::too_deep;
 use crate::spelling::{ARITHMETIC, COMPARISONS, Precedence, meaning};
 use moca_net::{Arithmetic, Comparison, Expr, limits, say};
@@ -120,7 +120,7 @@ impl Reader<'_> {
         }
         let mut term = match (atom.as_rule(), parts.optional(Rule::arguments)) {
             (_, Some(arguments)) => self.call(&atom, arguments)?,
-            (Rule::expression, _) => self.term(atom)?,
+            (Rule::expression | Rule::condition, _) => self.term(atom)?,
             (Rule::count, _) => self.count(atom)?,
             _ => self.leaf(atom, &mut prefixes)?.into(),
         };

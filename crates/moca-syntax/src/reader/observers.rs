@@ -1,7 +1,7 @@
 //! Observers, with their times and their types of statistics.
 
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader, Setting};
+use super::{Read, Reader, Setting};
 use moca_net::{Observer, Site, Statistic, Statistics, Times};
 
 impl Reader<'_> {

@@ -2,7 +2,7 @@
 
 use super::expressions::Term;
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader};
+use super::{Read, Reader};
 use crate::slips;
 use moca_net::{Constant, Expr, Message, Net, Site, Table, Type, limits, say};
 use rustc_hash::FxHashMap;
@@ -93,10 +93,11 @@ impl Reader<'_> {
         Ok((exprs, tallest))
     }
 
-    fn copy_table(&mut self, key: &Pair, mut push: impl FnMut(Term)) -> Read<()> {
+    /// Gives `push` each item of the table that `key` names or numbers.
+    pub fn copy_table(&mut self, key: &Pair, mut push: impl FnMut(Term)) -> Read<()> {
         let name = self.name(key);
         let rank = match key.as_rule() {
-            Rule::integer => self.tables.by_number.get(&self.small_integer(key)?),
+            Rule::integer | Rule::number => self.tables.by_number.get(&self.small_integer(key)?),
             _ => self.tables.by_name.get(&*name),
         };
         let &rank = rank.ok_or_else(|| {

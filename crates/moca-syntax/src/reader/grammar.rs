@@ -1,4 +1,4 @@
-//! The grammar, and the words that its messages use.
+//! The grammars, and the words that their messages use.
 
 use crate::scanner::Piece;
 use crate::slips;
@@ -7,7 +7,8 @@ use pest::Parser;
 use pest::iterators::Pairs;
 
 #[derive(pest_derive::Parser)]
-#[grammar = "moca12/grammar.pest"]
+#[grammar = "reader/moca12.pest"]
+#[grammar = "reader/moca10.pest"]
 struct Grammar;
 
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
@@ -30,7 +31,7 @@ pub const KEYWORDS: &[&str] = &[
     "booleen",
     "entier",
     "reel",
-    "TB",
+    "TB", "PA",
     "PL",
     "AI",
     "ES",
@@ -56,13 +57,10 @@ pub const KEYWORDS: &[&str] = &[
     "true",
     "false",
     "joint_firing",
-    "flow",
     "STEP",
     "RULE",
     "SYSTEM",
     "EQUATION",
-    "solve",
-    "fail",
 ];
 
 /// The parts of `piece`, read as a `rule`.
@@ -141,8 +139,8 @@ fn describe(expected: Rule) -> Option<Message> {
             "a declaration (`TR:`, `PL:`, `AI:`, `ES:`, `OPT:`, `const`, a type...)",
             "une déclaration (`TR:`, `PL:`, `AI:`, `ES:`, `OPT:`, `const`, un type...)"
         ),
-        inputs | outputs | delay | guards | parallel | firing | priority | weight | memory
-        | limit => say!(
+        inputs | outputs | old_inputs | old_outputs | delay | guards | parallel | firing | priority | weight | memory
+        | limit | received | sent | old_delay => say!(
             "a part of the transition (`AM`, `AV`, `??`, `!!`, `LOI`, `TIR`...)",
             "une partie de la transition (`AM`, `AV`, `??`, `!!`, `LOI`, `TIR`...)"
         ),
@@ -151,11 +149,18 @@ fn describe(expected: Rule) -> Option<Message> {
         }
         assignment => say!("an assignment", "une affectation"),
         branch | block => say!("an instruction", "une instruction"),
-        arcs => say!("a place number", "un numéro de place"),
+        arcs | old_arcs => say!("a place number", "un numéro de place"),
+        old_transition | old_initial_state | old_observer | old_option | old_table | parameters => say!(
+            "a section (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)",
+            "une rubrique (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)"
+        ),
+        value | values => say!("a number or a parameter", "un nombre ou un paramètre"),
+        message | condition => say!("a message", "un message"),
+        setting_name => Message::verbatim("`story`, `seed`, `delay`, `max-loop`"),
         law | word => say!("the name of a law", "le nom d'une loi"),
         label | name | outcome => say!("a name", "un nom"),
         integer => say!("a whole number", "un nombre entier"),
-        signed => say!("a number", "un nombre"),
+        signed | literal => say!("a number", "un nombre"),
         text => say!("a text between quotes", "un texte entre guillemets"),
         type_name => say!("a type (`bool`, `int`, `float`)", "un type (`bool`, `int`, `float`)"),
         times => say!("times (`at`, `from`)", "des temps (`at`, `from`)"),
@@ -166,8 +171,6 @@ fn describe(expected: Rule) -> Option<Message> {
         duration => spelt("duration"),
         option_times => spelt("times"),
         censored => spelt("add_censured_hst"),
-        histogram => spelt("HST"),
-        chronogram => spelt("CHRO"),
         to => spelt("to"),
         by => spelt("step"),
         equals => spelt("="),

@@ -1,7 +1,7 @@
 //! Statements, steps of rules and linear systems.
 
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader};
+use super::{Read, Reader};
 use moca_net::{Arithmetic, Equation, Expr, LinearSystem, Site, Statement, Step, VariableId, say};
 
 impl Reader<'_> {

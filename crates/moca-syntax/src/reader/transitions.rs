@@ -1,15 +1,18 @@
 //! Transitions: arcs, guards, assignments, laws and flags.
 
 use super::grammar::{Pair, Parts, Rule};
-use super::reader::{Read, Reader, Setting};
+use super::{Read, Reader, Setting};
 use crate::slips;
 use moca_net::{
     Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Message, Outcome, Site, Transition, TransitionId,
     say,
 };
 
+type ReadClause<R> = fn(&mut R, Pair, TransitionId, &mut Transition) -> Read<()>;
+
 impl Reader<'_> {
-    pub fn transition(&mut self, item: Pair) -> Read<()> {
+    /// Adds a transition, each of whose parts goes to `read_clause`.
+    pub fn transition(&mut self, item: Pair, read_clause: ReadClause<Self>) -> Read<()> {
         let id = TransitionId(self.net.transitions.len() as u32);
         let mut parts = Parts::of(item.clone());
         let label = parts.optional(Rule::label);
@@ -25,7 +28,7 @@ impl Reader<'_> {
             let rule = clause.as_rule();
             let kind = if rule == Rule::sequence { Rule::parallel } else { rule };
             self.only_once(&clause, kind, &mut given)?;
-            self.clause(clause, id, &mut transition)
+            read_clause(self, clause, id, &mut transition)
         });
         self.net.to_mut().add_transition(transition);
         read
@@ -46,11 +49,11 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn clause(&mut self, clause: Pair, id: TransitionId, transition: &mut Transition) -> Read<()> {
+    pub fn clause(&mut self, clause: Pair, id: TransitionId, transition: &mut Transition) -> Read<()> {
         let mut parts = Parts::of(clause.clone());
         match clause.as_rule() {
-            Rule::inputs => transition.inputs = self.arcs(parts.required())?,
-            Rule::outputs => transition.outputs = self.arcs(parts.required())?,
+            Rule::inputs | Rule::old_inputs => transition.inputs = self.arcs(parts.required())?,
+            Rule::outputs | Rule::old_outputs => transition.outputs = self.arcs(parts.required())?,
             Rule::guards => transition.guards = self.guards(parts.required())?,
             Rule::parallel | Rule::sequence => transition.effect = self.effect(clause)?,
             Rule::delay => {
@@ -64,7 +67,7 @@ impl Reader<'_> {
             }
             Rule::priority => transition.priority = Some(self.expr(parts.required())?),
             Rule::weight => transition.weight = Some(self.expr_or(parts.next(), 1.0.into())?),
-            Rule::memory => transition.memory = Some(self.expr_or(parts.next(), true.into())?),
+            Rule::memory | Rule::old_memory => transition.memory = Some(self.expr_or(parts.next(), true.into())?),
             Rule::limit => transition.limit = Some(self.small_integer(&parts.required())?),
             _ => transition.histogram = true,
         }
@@ -157,7 +160,7 @@ impl Reader<'_> {
         })
     }
 
-    fn unknown_law(&self, word: &Pair, known: &[&str]) -> Diagnostic {
+    pub fn unknown_law(&self, word: &Pair, known: &[&str]) -> Diagnostic {
         let (name, list) = (word.as_str(), known.join(", "));
         let error = self.error(word, say!("unknown law `{name}`", "loi inconnue `{name}`"));
         slips::suggest_keyword(error, name, known.iter().copied())
