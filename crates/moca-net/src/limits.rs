@@ -12,6 +12,8 @@ pub const TOKENS: usize = 3_000_000;
 pub const HYPHENS: usize = 16;
 /// Operands and operators that the uses of tables add to a Moca net.
 pub const TABLE_COPIES: usize = 2_000_000;
+/// Arguments that the signature of an external function names.
+pub const SIGNATURE_ARGUMENTS: usize = 100_000;
 /// Files that load or include one another.
 pub const INCLUDE_DEPTH: usize = 64;
 /// Times at which one observer is read.

@@ -65,6 +65,7 @@ pub(crate) enum Shown<'a> {
     Help(Vec<&'a str>),
     Options,
     Parsers,
+    Functions,
     Net(Which<Name<'a>>),
     /// A net, for Graphviz.
     Graph(Name<'a>),

@@ -16,6 +16,7 @@ mod interrupt;
 mod lines;
 mod options;
 mod parsers;
+mod plug_ins;
 mod script;
 mod session;
 mod study;

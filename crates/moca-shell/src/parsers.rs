@@ -2,7 +2,7 @@
 
 use crate::Failure;
 use moca_net::{Diagnostic, Message, Source, Translation, say};
-use moca_syntax::moca12;
+use moca_syntax::{ExternalSignature, moca10, moca12};
 use moca_trees::{aralia, open_psa};
 
 /// The reader of a language of models.
@@ -23,11 +23,13 @@ pub struct Parser {
 pub(crate) struct Request<'a> {
     pub sources: &'a [Source],
     pub options: &'a str,
+    pub externals: &'a [ExternalSignature],
 }
 
 /// What a parser gives back.
 pub(crate) struct Loaded {
     pub nets: Vec<Translation>,
+    pub command_file: Option<moca10::CommandFile>,
 }
 
 type Translate = fn(&[Source], &str) -> Result<Translation, Vec<Diagnostic>>;
@@ -35,7 +37,7 @@ type Translate = fn(&[Source], &str) -> Result<Translation, Vec<Diagnostic>>;
 impl Request<'_> {
     /// Reads one net with `translate`.
     fn import(&self, translate: Translate) -> Result<Loaded, Failure> {
-        Ok(Loaded { nets: vec![translate(self.sources, self.options)?] })
+        Ok(Loaded { nets: vec![translate(self.sources, self.options)?], command_file: None })
     }
 }
 
@@ -55,6 +57,19 @@ pub static PARSERS: &[Parser] = &[
         },
         recognises: moca12::recognises,
         read: read_moca12,
+    },
+    Parser {
+        names: &["Moca10"],
+        takes_import_options: true,
+        own_options: "-cmd FILE  -out FILE",
+        summary: || {
+            say!("Nets of Moca-RP 8 to 10", "Réseaux de Moca-RP 8 à 10").detailed(&moca10::caveat())
+        },
+        recognises: moca10::recognises,
+        read: |request| {
+            let (net, command_file) = moca10::translate(request.sources, request.options)?;
+            Ok(Loaded { nets: vec![net], command_file })
+        },
     },
     Parser {
         names: &["Figaro", "Figaro0"],
@@ -100,7 +115,10 @@ pub static PARSERS: &[Parser] = &[
 
 fn read_moca12(request: &Request) -> Result<Loaded, Failure> {
     match request.options.trim() {
-        "" => Ok(Loaded { nets: moca12::translate(request.sources, &[])? }),
+        "" => Ok(Loaded {
+            nets: moca12::translate(request.sources, request.externals)?,
+            command_file: None,
+        }),
         options => Err(say!(
             "the Moca parser takes no option, and was given `{options}`",
             "le parseur Moca ne prend pas d'option, et a reçu `{options}`"

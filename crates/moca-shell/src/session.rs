@@ -6,6 +6,7 @@ use crate::script::{Block, Statement};
 use crate::study::{Shelf, Study};
 use crate::timer::{self, Timer};
 use crate::{Console, Failure, Interrupt, Options, Script, Tone};
+use moca_capi::PlugIns;
 use moca_net::{Diagnostic, Language, Message, Net, Source, Span, limits, say};
 use moca_report::Format;
 use std::fs::File;
@@ -48,6 +49,7 @@ pub struct Session {
     pub(crate) studies: Shelf<Study>,
     pub(crate) formats: Shelf<Format>,
     pub(crate) timers: Shelf<Timer>,
+    pub(crate) plug_ins: PlugIns,
     pub(crate) console: Box<dyn Console>,
     pub(crate) interrupt: Interrupt,
     pub(crate) trace: Option<File>,
@@ -68,6 +70,7 @@ impl Session {
             studies: Shelf::default(),
             formats: Shelf::default(),
             timers: Shelf::default(),
+            plug_ins: PlugIns::default(),
             console,
             interrupt: Interrupt::default(),
             trace: None,
@@ -301,6 +304,7 @@ impl Session {
         if let Err(failure) = parsed.map_err(Failure::from).flatten() {
             self.report(failure);
         }
+        self.report_plug_in_warnings();
         self.statement = outer;
         understood
     }

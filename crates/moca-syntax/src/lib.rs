@@ -12,7 +12,7 @@ mod signature;
 mod slips;
 mod spelling;
 
-pub use moca12::parse_expr;
+pub use moca12::{parse_expr, parse_expr_calling};
 pub use print::{print_expr, print_net};
 pub use signature::ExternalSignature;
-pub use spelling::{is_name_character, print_name, unquote};
+pub use spelling::{MOCA_RP_FUNCTIONS, is_name_character, print_name, unquote};

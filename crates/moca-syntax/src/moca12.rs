@@ -1,11 +1,11 @@
 //! Reads Moca12, the net language of Moca-RP 12 and 13, with this project's extensions.
 
 use crate::ExternalSignature;
+use crate::reader::grammar::{self, Rule};
+use crate::reader::{MOST_ERRORS, Reader};
 use crate::scanner::{Scanner, Until, blank_length};
 use crate::spelling::word_length;
-use crate::reader::grammar::{self, Rule};
 use moca_net::{Diagnostic, Expr, Net, Site, Source, Translation, limits, say};
-use crate::reader::{MOST_ERRORS, Reader};
 use rustc_hash::FxHashSet;
 
 /// Whether `text` is a file of nets, as opposed to commands or another language: comments aside,
@@ -97,8 +97,17 @@ fn read_items(scanner: &mut Scanner, reader: &mut Reader) -> Result<(), Diagnost
 
 /// Reads an expression over the constants, variables, places and tables of `net`.
 pub fn parse_expr(source: &Source, net: &Net) -> Result<Expr, Vec<Diagnostic>> {
+    parse_expr_calling(source, net, &[])
+}
+
+/// Reads an expression as [`parse_expr`] does; it may also call the functions `externals`.
+pub fn parse_expr_calling(
+    source: &Source,
+    net: &Net,
+    externals: &[ExternalSignature],
+) -> Result<Expr, Vec<Diagnostic>> {
     let read = || {
-        let mut reader = Reader::over(source, &[], net);
+        let mut reader = Reader::over(source, externals, net);
         let piece =
             Scanner::new(source).piece(Until::Semicolon, |name| reader.is_declared(name))?;
         reader.offset = piece.offset;

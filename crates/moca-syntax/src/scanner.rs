@@ -100,11 +100,16 @@ impl<'a> Scanner<'a> {
         match text.as_bytes() {
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => Ok(number_length(text)),
             [mark @ (b'"' | b'`'), ..] => quoted_length(text.as_bytes(), *mark).ok_or_else(|| {
-                self.error(at..at + 1, say!("this quote is not closed", "ce guillemet n'est pas fermé"))
+                self.error(
+                    at..at + 1,
+                    say!("this quote is not closed", "ce guillemet n'est pas fermé"),
+                )
             }),
             [b'?', b'?', ..] => Ok(2),
             _ if text.starts_with(is_name_character) => Ok(name_length(text, is_declared)),
-            [byte, ..] if byte.is_ascii_graphic() && *byte != b'\'' && !text.starts_with("/*") => Ok(1),
+            [byte, ..] if byte.is_ascii_graphic() && *byte != b'\'' && !text.starts_with("/*") => {
+                Ok(1)
+            }
             _ => Err(slips::stray_character(self.source, at)),
         }
     }

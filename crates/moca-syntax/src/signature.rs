@@ -14,6 +14,11 @@ pub struct ExternalSignature {
 }
 
 impl ExternalSignature {
+    /// The types of the arguments, without end if it takes any number of them.
+    pub fn types(&self) -> impl Iterator<Item = Type> {
+        self.parameters.iter().chain(self.further.iter().cycle()).copied()
+    }
+
     /// Checks the number and the types of the arguments of a call.
     pub(crate) fn check(&self, arguments: &[Type]) -> Result<(), Message> {
         let (name, needed, given) = (&self.function.name, self.parameters.len(), arguments.len());
@@ -24,8 +29,7 @@ impl ExternalSignature {
                 "`{name}` prend {needed}{at_least} argument(s), et en a ici {given}"
             ));
         }
-        let types = self.parameters.iter().chain(self.further.iter().cycle());
-        match (1..).zip(types.zip(arguments)).find(|(_, (ty, given))| !ty.accepts(**given)) {
+        match (1..).zip(self.types().zip(arguments)).find(|(_, (ty, given))| !ty.accepts(**given)) {
             Some((rank, (ty, _))) => Err(say!(
                 "argument {rank} of `{name}` is of type {ty}, and here it is a real",
                 "l'argument {rank} de `{name}` est de type {ty}, et c'est ici un réel"

@@ -95,7 +95,8 @@ pub fn syntax_error<R: RuleType>(
         }
         ErrorVariant::CustomError { message } => Some(Message::verbatim(message)),
     };
-    let expected = expected.unwrap_or_else(|| say!("it has no place here", "cela n'a pas sa place ici"));
+    let expected =
+        expected.unwrap_or_else(|| say!("it has no place here", "cela n'a pas sa place ici"));
     let error = source.syntax_error(offset + at, &expected, keywords);
     // A misspelt keyword that starts a declaration reads as a name, and the grammar stops after it.
     let (before, after) = source.text()[offset..].split_at(at);

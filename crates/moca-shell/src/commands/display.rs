@@ -15,6 +15,7 @@ impl Session {
             Shown::Text(text) => text,
             Shown::Help(words) => help::page(&words, self.options.language)?,
             Shown::Options => self.options.to_string(),
+            Shown::Functions => listing(self.plug_ins.describe_functions()),
             Shown::Parsers => self.describe_parsers(),
             Shown::Net(Which::All) => {
                 format!("display net ;\n{}", listing(self.studies.names().map(print_name)))

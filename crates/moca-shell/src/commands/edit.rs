@@ -120,8 +120,12 @@ impl Session {
             diagnostic.span = part.and_then(|part| self.place(part)).or(diagnostic.span);
             diagnostic
         };
-        moca_syntax::parse_expr(&Source::new("<expression>", text), net)
-            .map_err(|errors| Failure(errors.into_iter().map(in_statement).collect()))
+        moca_syntax::parse_expr_calling(
+            &Source::new("<expression>", text),
+            net,
+            &self.plug_ins.signatures(),
+        )
+        .map_err(|errors| Failure(errors.into_iter().map(in_statement).collect()))
     }
 }
 

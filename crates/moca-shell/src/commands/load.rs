@@ -1,6 +1,7 @@
 //! `load` and `##parser`.
 
 use super::Done;
+use crate::files::{path_to_write, write_whole};
 use crate::parsers::Request;
 use crate::script::{Block, Statement};
 use crate::session::Mode;
@@ -154,7 +155,13 @@ impl Session {
             Some(duration) => format!("{options} -duration {duration}"),
             None => options.into(),
         };
-        let loaded = (parser.read)(&Request { sources, options: &options })?;
+        let externals = &self.plug_ins.signatures();
+        let loaded = (parser.read)(&Request { sources, options: &options, externals })?;
+        if let Some(file) = &loaded.command_file {
+            let path = path_to_write(&file.name);
+            self.may_write(&path)?;
+            write_whole(&path, file.text.as_bytes())?;
+        }
         match duration.filter(|_| !parser.takes_import_options) {
             Some(duration) => loaded.nets.into_iter().map(|it| lasting(it, duration)).collect(),
             None => Ok(loaded.nets),

@@ -30,6 +30,7 @@ impl Session {
         let locate = |problem| study.origins.locate(&study.net, &problem);
         Model::compile(&study.net, &self.build()).map_err(locate)?;
         self.report(Vec::from_iter(study.net.lint().into_iter().map(locate)));
+        self.report_plug_in_warnings();
         Ok(())
     }
 
@@ -40,7 +41,7 @@ impl Session {
     }
 
     pub(crate) fn build(&self) -> Build {
-        Build::default()
+        Build { extension: self.plug_ins.extension(), ..Build::default() }
     }
 
     pub(super) fn simul(&mut self, access: &Access, simulation: Simulation) -> Done {
@@ -100,6 +101,7 @@ impl Session {
             })
         });
         self.console.hide_progress();
+        self.report_plug_in_warnings();
         let warning = outcome?.warning.filter(|_| !self.has_ended());
         self.report(Vec::from_iter(warning));
         self.store(&access.net, bank)?;

@@ -35,7 +35,8 @@ pub(crate) const COMMANDS: &[&str] = &[
     "system", "timer",
 ];
 /// What may follow `display`, `clear` and `result`.
-pub(crate) const DISPLAYED: &[&str] = &["format", "net", "options", "parser", "result", "timer"];
+pub(crate) const DISPLAYED: &[&str] =
+    &["format", "functions", "net", "options", "parser", "result", "timer"];
 pub(crate) const CLEARED: &[&str] = &["all", "format", "net", "result", "timer"];
 pub(crate) const BANK_VERBS: &[&str] = &["add", "clear", "display", "load", "merge", "save"];
 
@@ -201,6 +202,7 @@ fn shown(input: &str) -> Parsed<'_, Shown<'_>> {
             alt((graph, listed().map(Shown::Net))).parse(rest)
         }
         (rest, "options") => Ok((rest, Shown::Options)),
+        (rest, "functions") => Ok((rest, Shown::Functions)),
         (rest, "parser") => Ok((rest, Shown::Parsers)),
         (rest, "result") => banks(rest),
         (rest, _) => {

@@ -16,7 +16,9 @@ enum Translation {
     /// A rate, then a wait for each month.
     Monthly,
     /// A probability and, if `delayed`, a delay.
-    OnDemand { delayed: bool },
+    OnDemand {
+        delayed: bool,
+    },
     /// A delay, then probabilities.
     OnDemandFromTable,
 }
@@ -59,7 +61,10 @@ impl Reader<'_> {
         let values: Vec<_> = Parts::of(parts.required()).collect();
         self.check_commas(&values)?;
         if values.len() != signature.split(", ").count() {
-            let form = say!("the law is written `{name} {signature}`", "la loi s'écrit `{name} {signature}`");
+            let form = say!(
+                "the law is written `{name} {signature}`",
+                "la loi s'écrit `{name} {signature}`"
+            );
             return Err(slips::note_decimal_comma(self.error(&clause, form)));
         }
         let mut parameters = Vec::new();
@@ -72,10 +77,16 @@ impl Reader<'_> {
         let at_once = || Law::new(LawKind::Dirac, [0.into()]);
         let delay = |parameters| Law { kind: LawKind::Dirac, parameters };
         Ok(match translation {
-            Translation::Same(kind) | Translation::Optional(kind) => (Law { kind, parameters }, Firing::Default),
-            Translation::Monthly => (Law { kind: LawKind::ExponentialWait, parameters }, Firing::Default),
+            Translation::Same(kind) | Translation::Optional(kind) => {
+                (Law { kind, parameters }, Firing::Default)
+            }
+            Translation::Monthly => {
+                (Law { kind: LawKind::ExponentialWait, parameters }, Firing::Default)
+            }
             Translation::OnDemand { delayed: false } => (at_once(), Firing::OnDemand(parameters)),
-            Translation::OnDemand { delayed: true } => (delay(parameters.split_off(1)), Firing::OnDemand(parameters)),
+            Translation::OnDemand { delayed: true } => {
+                (delay(parameters.split_off(1)), Firing::OnDemand(parameters))
+            }
             Translation::OnDemandFromTable => {
                 let probabilities = parameters.split_off(1);
                 (delay(parameters), Firing::OnDemand(probabilities))
@@ -87,7 +98,8 @@ impl Reader<'_> {
     fn items_of(&mut self, value: Pair, translation: Translation) -> Read<Vec<Expr>> {
         let number = Parts::of(value.clone()).required();
         if number.as_rule() != Rule::number || number.as_str().parse::<u32>().is_err() {
-            let wanted = say!("this must be the number of a table", "il faut ici le numéro d'un tableau");
+            let wanted =
+                say!("this must be the number of a table", "il faut ici le numéro d'un tableau");
             return Err(self.error(&value, wanted));
         }
         let mut items = Vec::new();
@@ -95,12 +107,16 @@ impl Reader<'_> {
         let is_message = |item: &Expr| self.net.type_of(item) == Type::Bool;
         let refusal = match translation {
             Translation::Optional(_) => {
-                let fits = |(rank, item): (usize, &Expr)| match rank % 2 == 0 && rank + 1 < items.len() {
-                    true => is_message(item),
-                    false => item.is_constant(),
-                };
+                let fits =
+                    |(rank, item): (usize, &Expr)| match rank % 2 == 0 && rank + 1 < items.len() {
+                        true => is_message(item),
+                        false => item.is_constant(),
+                    };
                 let most = limits::NESTING;
-                if items.len() % 2 == 1 && items.len() / 2 <= most && items.iter().enumerate().all(fits) {
+                if items.len() % 2 == 1
+                    && items.len() / 2 <= most
+                    && items.iter().enumerate().all(fits)
+                {
                     return Ok(vec![first_that_holds(items)]);
                 }
                 say!(

@@ -23,7 +23,11 @@ impl Run {
     pub fn option(&mut self, option: &str, words: &mut OptionWords) -> Read<()> {
         let name = words.value(option)?;
         if name.is_empty() || name.contains(['"', '\n']) {
-            return Err(say!("`{name}` is not a file name", "`{name}` n'est pas un nom de fichier").into());
+            return Err(say!(
+                "`{name}` is not a file name",
+                "`{name}` n'est pas un nom de fichier"
+            )
+            .into());
         }
         *if option == "-cmd" { &mut self.command_file } else { &mut self.output_file } = Some(name);
         Ok(())
@@ -53,7 +57,8 @@ impl Run {
     /// Gives `translation` what it can hold of the run, and warns of the rest unless `-cmd` takes it.
     pub fn conclude(self, translation: &mut Translation) -> Option<CommandFile> {
         translation.stories = self.stories;
-        let settings: String = self.settings.iter().map(|(name, value)| format!(" {name} {value}")).collect();
+        let settings: String =
+            self.settings.iter().map(|(name, value)| format!(" {name} {value}")).collect();
         let Some(name) = self.command_file else {
             let unused = settings + if self.output_file.is_some() { " -out" } else { "" };
             if let Some(unused) = unused.strip_prefix(' ') {
@@ -64,7 +69,8 @@ impl Run {
             }
             return None;
         };
-        let (net, stories) = (print_name(&translation.net.name), self.stories.unwrap_or(DEFAULT_STORIES));
+        let (net, stories) =
+            (print_name(&translation.net.name), self.stories.unwrap_or(DEFAULT_STORIES));
         let output = self.output_file.map(|file| format!(" > \"{file}\"")).unwrap_or_default();
         let text = format!(
             "/* Translated from Moca10; {}. */\n##parser Moca\n{}##endparser\n\

@@ -41,7 +41,10 @@ impl Reader<'_> {
         for label in holders.into_iter().flat_map(Parts::of) {
             if label.as_rule() == Rule::label && !self.is_declared(&self.name(&label)) {
                 let name = self.new_name(&label)?;
-                self.declare_variable(Variable::new(name, Type::Bool, Role::State(false.into())), &label);
+                self.declare_variable(
+                    Variable::new(name, Type::Bool, Role::State(false.into())),
+                    &label,
+                );
             }
         }
         Ok(())
@@ -57,11 +60,17 @@ impl Reader<'_> {
                 "le message `{name}` n'est jamais émis : il est toujours faux"
             ));
             let others = net.variables.iter().map(|variable| variable.name.as_str());
-            self.diagnostics.push(warning.at(self.origins.of(Site::Variable(id))).suggest(name, others));
+            self.diagnostics
+                .push(warning.at(self.origins.of(Site::Variable(id))).suggest(name, others));
         }
     }
 
-    fn old_clause(&mut self, clause: Pair, id: TransitionId, transition: &mut Transition) -> Read<()> {
+    fn old_clause(
+        &mut self,
+        clause: Pair,
+        id: TransitionId,
+        transition: &mut Transition,
+    ) -> Read<()> {
         match clause.as_rule() {
             Rule::received => {
                 for message in Parts::of(clause) {

@@ -38,7 +38,7 @@ impl Printer<'_> {
     /// A keyword whose expression may be left out.
     fn flag(&mut self, keyword: &str, value: &Option<Expr>, default: Expr) {
         match value {
-            Some(value) if *value == default => self.keyword(keyword),
+            Some(value) if self.is_written_as(value, &default) => self.keyword(keyword),
             _ => self.clause(keyword, value.as_slice(), Self::expr),
         }
     }

@@ -94,13 +94,19 @@ impl Printer<'_> {
             mentioned[arc.place.index()] = true;
         }
         let places = net.places.iter().zip(mentioned);
-        let marked: Vec<_> =
-            places.filter(|(place, mentioned)| !mentioned || place.initial != 0.into()).collect();
+        let marked: Vec<_> = places
+            .filter(|(place, mentioned)| {
+                !mentioned || !self.is_written_as(&place.initial, &0.into())
+            })
+            .collect();
         self.lines_of("AI: ", &marked, |this, (place, _)| {
             this.put(format_args!("#{} = ", place.number));
             this.expr(&place.initial);
         });
-        let starts_elsewhere = |it: &&Variable| matches!(&it.role, Role::State(value) if *value != it.ty.zero().into());
+        let starts_elsewhere = |it: &&Variable| match &it.role {
+            Role::State(value) => !self.is_written_as(value, &it.ty.zero().into()),
+            _ => false,
+        };
         let variables: Vec<_> = net.variables.iter().filter(starts_elsewhere).collect();
         self.lines_of("AI: ", &variables, |this, it| this.binding(&it.name, it.role.expr()));
     }

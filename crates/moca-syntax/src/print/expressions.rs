@@ -51,6 +51,10 @@ impl Printer<'_> {
         self.operand(expr, Precedence::Choice);
     }
 
+    pub fn is_written_as(&self, expr: &Expr, other: &Expr) -> bool {
+        *writable(self.net, expr) == *other
+    }
+
     /// Prints `expr`, between parentheses if it binds less tightly than `least`.
     pub fn operand(&mut self, expr: &Expr, least: Precedence) {
         let expr = writable(self.net, expr);

@@ -31,7 +31,8 @@ pub const KEYWORDS: &[&str] = &[
     "booleen",
     "entier",
     "reel",
-    "TB", "PA",
+    "TB",
+    "PA",
     "PL",
     "AI",
     "ES",
@@ -134,13 +135,13 @@ fn describe(expected: Rule) -> Option<Message> {
     use Rule::*;
     let spelt = |sign: &str| Message::verbatim(format_args!("`{sign}`"));
     Some(match expected {
-        transition | initial_state | place_names | observer | option | table | step
-        | named_rule | system | equation | constant | variable | definition | const_ => say!(
+        transition | initial_state | observer | option | table | step | named_rule | system
+        | equation | constant | variable | definition | const_ => say!(
             "a declaration (`TR:`, `PL:`, `AI:`, `ES:`, `OPT:`, `const`, a type...)",
             "une déclaration (`TR:`, `PL:`, `AI:`, `ES:`, `OPT:`, `const`, un type...)"
         ),
-        inputs | outputs | old_inputs | old_outputs | delay | guards | parallel | firing | priority | weight | memory
-        | limit | received | sent | old_delay => say!(
+        inputs | outputs | old_inputs | old_outputs | delay | guards | parallel | firing
+        | priority | weight | memory | limit | received | sent | old_delay => say!(
             "a part of the transition (`AM`, `AV`, `??`, `!!`, `LOI`, `TIR`...)",
             "une partie de la transition (`AM`, `AV`, `??`, `!!`, `LOI`, `TIR`...)"
         ),
@@ -150,10 +151,12 @@ fn describe(expected: Rule) -> Option<Message> {
         assignment => say!("an assignment", "une affectation"),
         branch | block => say!("an instruction", "une instruction"),
         arcs | old_arcs => say!("a place number", "un numéro de place"),
-        old_transition | old_initial_state | old_observer | old_option | old_table | parameters => say!(
-            "a section (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)",
-            "une rubrique (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)"
-        ),
+        old_transition | old_initial_state | old_observer | old_option | old_table | parameters => {
+            say!(
+                "a section (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)",
+                "une rubrique (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)"
+            )
+        }
         value | values => say!("a number or a parameter", "un nombre ou un paramètre"),
         message | condition => say!("a message", "un message"),
         setting_name => Message::verbatim("`story`, `seed`, `delay`, `max-loop`"),

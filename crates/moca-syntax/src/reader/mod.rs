@@ -9,16 +9,16 @@ mod rules;
 mod tables;
 mod transitions;
 
-use grammar::{KEYWORDS, Pair, Rule};
-use tables::Tables;
 use crate::spelling::{is_name_character, unquote};
 use crate::{ExternalSignature, slips};
+use grammar::{KEYWORDS, Pair, Rule};
 use moca_net::{
     ConstantId, Diagnostic, Expr, Message, Net, Origins, Place, PlaceId, Role, Site, Source, Span,
     SystemId, Translation, VariableId, say,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
+use tables::Tables;
 
 /// A wrong file has the same fault many times over; the first ones are enough.
 pub const MOST_ERRORS: usize = 20;

@@ -4,8 +4,8 @@ use super::grammar::{Pair, Parts, Rule};
 use super::{Read, Reader, Setting};
 use crate::slips;
 use moca_net::{
-    Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Message, Outcome, Site, Transition, TransitionId,
-    say,
+    Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Message, Outcome, Site, Transition,
+    TransitionId, say,
 };
 
 type ReadClause<R> = fn(&mut R, Pair, TransitionId, &mut Transition) -> Read<()>;
@@ -49,11 +49,18 @@ impl Reader<'_> {
         Ok(())
     }
 
-    pub fn clause(&mut self, clause: Pair, id: TransitionId, transition: &mut Transition) -> Read<()> {
+    pub fn clause(
+        &mut self,
+        clause: Pair,
+        id: TransitionId,
+        transition: &mut Transition,
+    ) -> Read<()> {
         let mut parts = Parts::of(clause.clone());
         match clause.as_rule() {
             Rule::inputs | Rule::old_inputs => transition.inputs = self.arcs(parts.required())?,
-            Rule::outputs | Rule::old_outputs => transition.outputs = self.arcs(parts.required())?,
+            Rule::outputs | Rule::old_outputs => {
+                transition.outputs = self.arcs(parts.required())?
+            }
             Rule::guards => transition.guards = self.guards(parts.required())?,
             Rule::parallel | Rule::sequence => transition.effect = self.effect(clause)?,
             Rule::delay => {
@@ -67,7 +74,9 @@ impl Reader<'_> {
             }
             Rule::priority => transition.priority = Some(self.expr(parts.required())?),
             Rule::weight => transition.weight = Some(self.expr_or(parts.next(), 1.0.into())?),
-            Rule::memory | Rule::old_memory => transition.memory = Some(self.expr_or(parts.next(), true.into())?),
+            Rule::memory | Rule::old_memory => {
+                transition.memory = Some(self.expr_or(parts.next(), true.into())?)
+            }
             Rule::limit => transition.limit = Some(self.small_integer(&parts.required())?),
             _ => transition.histogram = true,
         }

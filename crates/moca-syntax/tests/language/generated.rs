@@ -14,9 +14,9 @@ const ASSIGNABLE: u32 = 3;
 
 fn name() -> impl Strategy<Value = String> {
     let pieces = [
-        "a", "b", "é", "-", ".", "1", "e", " ", "`", "\\", "\"", "\n", "\r", "n", "u{41}", "/*", "AM",
-        "HST", "CHRO", "TS", "et", "non", "if", "else", "at", "in", "int", "flow", "const", "solve",
-        "fail", "redraw", "choice", "min",
+        "a", "b", "é", "-", ".", "1", "e", " ", "`", "\\", "\"", "\n", "\r", "n", "u{41}", "/*",
+        "AM", "HST", "CHRO", "TS", "et", "non", "if", "else", "at", "in", "int", "flow", "const",
+        "solve", "fail", "redraw", "choice", "min",
     ];
     vec(select(pieces.to_vec()), 0..4).prop_map(|pieces| pieces.concat())
 }
@@ -30,13 +30,24 @@ fn expr(variables: u32, also: Expr) -> BoxedStrategy<Expr> {
         select(vec![0.0, -0.5, 0.1, 3.0, 1e-300, -1e22, f64::NEG_INFINITY]).prop_map(Expr::from),
         (0..variables).prop_map(|rank| VariableId(rank).into()),
         (0..2u32).prop_map(|rank| ConstantId(rank).into()),
-        select(vec![Expr::Time, Expr::Story, Expr::Duration, Expr::Random, PlaceId(1).into(), also]),
+        select(vec![
+            Expr::Time,
+            Expr::Story,
+            Expr::Duration,
+            Expr::Random,
+            PlaceId(1).into(),
+            also
+        ]),
     ];
     let composite = |inner: BoxedStrategy<Expr>| {
         let (one, terms) = (|| inner.clone(), || vec(inner.clone(), 0..4));
         let operator = select(vec![Add, Subtract, Multiply, Divide, Remainder]);
         let comparison = select(vec![Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual]);
-        let history = select(vec![HistoryOperator::Once, HistoryOperator::TimeTrue, HistoryOperator::Integral]);
+        let history = select(vec![
+            HistoryOperator::Once,
+            HistoryOperator::TimeTrue,
+            HistoryOperator::Integral,
+        ]);
         prop_oneof![
             1 => one().prop_map(|it| !it),
             1 => one().prop_map(|it| Expr::Negate(it.into())),
@@ -65,7 +76,8 @@ fn plain_expr() -> BoxedStrategy<Expr> {
 
 fn statements() -> impl Strategy<Value = Vec<Statement>> {
     let simple = prop_oneof![
-        (0..ASSIGNABLE, plain_expr()).prop_map(|(rank, it)| Statement::Assign(VariableId(rank), it)),
+        (0..ASSIGNABLE, plain_expr())
+            .prop_map(|(rank, it)| Statement::Assign(VariableId(rank), it)),
         name().prop_map(Statement::Fail),
         Just(Statement::Solve(SystemId(0))),
     ];
@@ -83,7 +95,11 @@ fn effect() -> impl Strategy<Value = Effect> {
 
 fn firing() -> impl Strategy<Value = Firing> {
     let outcome = |probability: Option<Expr>| {
-        (name(), effect()).prop_map(move |(name, effect)| Outcome { name, probability: probability.clone(), effect })
+        (name(), effect()).prop_map(move |(name, effect)| Outcome {
+            name,
+            probability: probability.clone(),
+            effect,
+        })
     };
     prop_oneof![
         Just(Firing::Default),
@@ -96,7 +112,8 @@ fn firing() -> impl Strategy<Value = Firing> {
 
 fn transition() -> impl Strategy<Value = Transition> {
     let weight = select(vec![Expr::from(-2), 0.into(), ConstantId(0).into()]);
-    let clauses = (vec(weight, 0..3), vec(plain_expr(), 0..3), effect(), select(LawKind::ALL), firing());
+    let clauses =
+        (vec(weight, 0..3), vec(plain_expr(), 0..3), effect(), select(LawKind::ALL), firing());
     let flags = (option::of(plain_expr()), option::of(1..9u32), any::<[bool; 4]>());
     (name(), clauses, flags).prop_map(|(name, clauses, (memory, limit, flags))| {
         let (weights, guards, effect, kind, firing) = clauses;
@@ -122,22 +139,24 @@ fn transition() -> impl Strategy<Value = Transition> {
 fn observer() -> impl Strategy<Value = Observer> {
     let times = select(vec!["at 1-, 2.5", "from 0 to 1e-7 step 1e-8-"]);
     let types = vec(select(&Statistic::ALL[..]), 0..3);
-    (name(), expr(5, Expr::Time), any::<[bool; 2]>(), option::of(times), option::of(types)).prop_map(
-        |(name, value, [histogram, chronogram], times, types)| Observer {
+    (name(), expr(5, Expr::Time), any::<[bool; 2]>(), option::of(times), option::of(types))
+        .prop_map(|(name, value, [histogram, chronogram], times, types)| Observer {
             name,
             value,
             histogram,
             chronogram,
             times: times.map(|text| Times::parse(text).unwrap()),
             statistics: types.map(Statistics::from_iter),
-        },
-    )
+        })
 }
 
 fn step() -> impl Strategy<Value = Step> {
     let rule = (name(), statements()).prop_map(|(name, body)| Rule { name, body });
-    (name(), option::of(plain_expr()), vec(rule, 0..2))
-        .prop_map(|(name, condition, rules)| Step { name, condition, rules })
+    (name(), option::of(plain_expr()), vec(rule, 0..2)).prop_map(|(name, condition, rules)| Step {
+        name,
+        condition,
+        rules,
+    })
 }
 
 fn system() -> impl Strategy<Value = LinearSystem> {
@@ -157,26 +176,38 @@ fn declarations() -> impl Strategy<Value = Net> {
             net.add_constant(Constant { name: name.clone(), ty: Type::Int, value: value.into() });
         }
         let (start, reset) = (Role::State((-1).into()), Role::Flow(0.5.into()));
-        let roles = [Role::State(0.0.into()), start, reset, Role::Defined(third), Role::Defined(fourth)];
-        net.variables = names.iter().zip(roles).map(|(name, role)| Variable::new(name, Type::Real, role)).collect();
+        let roles =
+            [Role::State(0.0.into()), start, reset, Role::Defined(third), Role::Defined(fourth)];
+        net.variables = names
+            .iter()
+            .zip(roles)
+            .map(|(name, role)| Variable::new(name, Type::Real, role))
+            .collect();
         net.variables[1].symbols = vec![ConstantId(1), ConstantId(0)];
-        net.tables.push(Table { number: 0, name: Some(labels[2].clone()), items: vec![Expr::Time] });
-        net.add_place(Place { number: 1, name: Some(labels[3].clone()), initial: ConstantId(0).into() });
+        net.tables.push(Table {
+            number: 0,
+            name: Some(labels[2].clone()),
+            items: vec![Expr::Time],
+        });
+        net.add_place(Place {
+            number: 1,
+            name: Some(labels[3].clone()),
+            initial: ConstantId(0).into(),
+        });
         net.add_place(Place { number: u32::MAX, name: None, initial: 0.into() });
         net
     })
 }
 
 fn net() -> impl Strategy<Value = Net> {
-    (declarations(), vec(transition(), 0..3), vec(observer(), 0..4), vec(step(), 0..2), system()).prop_map(
-        |(net, transitions, observers, steps, system)| Net {
+    (declarations(), vec(transition(), 0..3), vec(observer(), 0..4), vec(step(), 0..2), system())
+        .prop_map(|(net, transitions, observers, steps, system)| Net {
             transitions,
             observers,
             steps,
             systems: vec![system],
             ..net
-        },
-    )
+        })
 }
 
 /// A state in which each leaf has a value of its own.
@@ -189,7 +220,9 @@ impl Scope for Sample<'_> {
 
     fn read(&mut self, leaf: &Expr) -> Result<Value, Undefined> {
         let number = match leaf {
-            Expr::History(operator, inner) => inner.evaluate(self)?.real() + f64::from(*operator as u8),
+            Expr::History(operator, inner) => {
+                inner.evaluate(self)?.real() + f64::from(*operator as u8)
+            }
             Expr::Draw(law) => Expr::reals(&law.parameters, self)?.iter().sum(),
             _ => (format!("{leaf:?}").bytes().map(f64::from).sum::<f64>() * self.1) % 7.0 - 2.0,
         };
@@ -201,7 +234,9 @@ impl Scope for Sample<'_> {
 fn meaning(net: &Net) -> (Net, Vec<String>) {
     let (mut skeleton, mut values) = (net.clone(), Vec::new());
     skeleton.each_expr_mut(|_, expr| {
-        let value = |state| expr.evaluate(&mut Sample(net, state)).map(|it| (it.ty(), it.int(), it.real() + 0.0));
+        let value = |state| {
+            expr.evaluate(&mut Sample(net, state)).map(|it| (it.ty(), it.int(), it.real() + 0.0))
+        };
         values.push(format!("{:?}", [1.0, 2.0, 0.37].map(value)));
         *expr = Expr::Time;
     });
@@ -211,7 +246,8 @@ fn meaning(net: &Net) -> (Net, Vec<String>) {
 #[test]
 fn a_printed_net_loads_with_the_same_meaning_and_prints_the_same() {
     let config = Config { cases: 300, failure_persistence: None, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let outcome = runner.run(&net(), |net| {
         prop_assume!(net.validate().iter().all(|problem| problem.severity == Severity::Warning));
         let text = print_net(&net);

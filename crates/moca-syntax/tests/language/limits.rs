@@ -6,7 +6,8 @@ use moca_net::limits::DEPTH;
 
 /// Each way to nest, `depth` levels deep.
 fn nested(depth: usize) -> [String; 9] {
-    let around = |open: &str, close: &str| format!("{}x{}", open.repeat(depth), close.repeat(depth));
+    let around =
+        |open: &str, close: &str| format!("{}x{}", open.repeat(depth), close.repeat(depth));
     let observer = |open, close| format!("ES: A = {};", around(open, close));
     let effect = |open: &str, close: &str| {
         format!("TR: !{{ {}x = 1;{} }}!;", open.repeat(depth), close.repeat(depth))
@@ -49,14 +50,16 @@ fn a_sum_of_100_000_terms_is_ordinary() {
 #[test]
 fn a_chain_of_10_000_definitions_loads_in_either_order() {
     let declarations: String = (0..=10_000).map(|rank| format!("bool g{rank};")).collect();
-    let definitions: String = (0..10_000).map(|rank| format!("g{rank} = !g{};", rank + 1)).collect();
+    let definitions: String =
+        (0..10_000).map(|rank| format!("g{rank} = !g{};", rank + 1)).collect();
     let printed = printed_and_read_back(&net_of(&(declarations + &definitions)));
     assert!(printed.contains("g9999 = !g10000;"));
 }
 
 #[test]
 fn tables_that_double_again_and_again_are_refused() {
-    let tables: String = (1..60).map(|rank| format!("TB: {} ${rank}, ${rank};", rank + 1)).collect();
+    let tables: String =
+        (1..60).map(|rank| format!("TB: {} ${rank}, ${rank};", rank + 1)).collect();
     let error = try_load(&net_of(&format!("TB: 1 1; {tables}"))).unwrap_err();
     assert!(error.contains("the uses of tables add up to more than the limit"), "{error}");
 }

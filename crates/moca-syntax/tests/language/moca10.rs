@@ -39,8 +39,16 @@ fn messages_become_boolean_variables() {
 #[test]
 fn laws_of_three_parameters_at_most_stay_as_they_are() {
     for law in [
-        "drc 1", "exp 2", "erlg 3, 2", "ipa 4", "ifa 4, 1", "nlog 5, 2", "tri 1, 3, 2", "unif 1, 2",
-        "web 9, 2", "webtr 9, 2, 1",
+        "drc 1",
+        "exp 2",
+        "erlg 3, 2",
+        "ipa 4",
+        "ifa 4, 1",
+        "nlog 5, 2",
+        "tri 1, 3, 2",
+        "unif 1, 2",
+        "web 9, 2",
+        "webtr 9, 2, 1",
     ] {
         twins(&format!("TR: LOI {};", law.to_uppercase()), &format!("TR: LOI {law};"));
     }
@@ -76,13 +84,18 @@ fn optional_laws_become_laws_whose_parameter_is_an_expression() {
 #[test]
 fn the_monthly_exponential_waits_as_long_as_the_month_of_enabling_says() {
     let table = "TB: 1 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21;";
-    let months: String = (0..11).map(|n| format!("int(time() / 730.) % 12 == {n} ? {} : ", 10 + n)).collect();
-    twins(&format!("{table} TR: LOI expow 0.5, 1;"), &format!("{table} TR: LOI expow 0.5, {months} 21;"));
+    let months: String =
+        (0..11).map(|n| format!("int(time() / 730.) % 12 == {n} ? {} : ", 10 + n)).collect();
+    twins(
+        &format!("{table} TR: LOI expow 0.5, 1;"),
+        &format!("{table} TR: LOI expow 0.5, {months} 21;"),
+    );
 }
 
 #[test]
 fn options_come_before_the_file() {
-    let net = translated("OPT: duration 10; ES: A = #1;", "-duration 20 -times 'at 5' -types 3 -hst");
+    let net =
+        translated("OPT: duration 10; ES: A = #1;", "-duration 20 -times 'at 5' -types 3 -hst");
     let twin = "net Moca10 { OPT: duration 20; OPT: times at 5; TS: 3; ES: A = #1 HST; };";
     assert_eq!(net, load(twin));
 }

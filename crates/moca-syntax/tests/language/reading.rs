@@ -84,8 +84,11 @@ fn an_uncertain_item_of_a_table_is_one_draw_for_all_its_uses() {
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let clean = include_str!("nets/everything.mok");
-    let spaced = |space| clean.replace("; ", &format!(";{space}")).replace("AM ", &format!("AM{space}"));
-    for text in [clean.replace('\n', "\r\n"), spaced('\t'), spaced('\u{a0}'), clean.trim_end().into()] {
+    let spaced =
+        |space| clean.replace("; ", &format!(";{space}")).replace("AM ", &format!("AM{space}"));
+    for text in
+        [clean.replace('\n', "\r\n"), spaced('\t'), spaced('\u{a0}'), clean.trim_end().into()]
+    {
         assert_eq!(load(&text), load(clean));
     }
 }
@@ -101,7 +104,8 @@ fn a_file_may_hold_several_nets_which_share_nothing() {
 #[test]
 fn nets_are_told_from_commands() {
     assert!(moca12::recognises("/* pump */ // 1\n net P-1\n{"));
-    for other in ["##parser Moca\nnet N {};", "simul net {story 1};", "network {", "net := a & b;"] {
+    for other in ["##parser Moca\nnet N {};", "simul net {story 1};", "network {", "net := a & b;"]
+    {
         assert!(!moca12::recognises(other), "{other}");
     }
 }
@@ -118,7 +122,8 @@ fn a_lone_expression_may_speak_only_of_what_the_net_has() {
 #[test]
 fn a_call_of_an_external_function_follows_its_signature() {
     let function = External { name: "sqrt".into(), result: Type::Int, volatile: false };
-    let externals = [ExternalSignature { function, parameters: vec![Type::Int], further: Some(Type::Real) }];
+    let externals =
+        [ExternalSignature { function, parameters: vec![Type::Int], further: Some(Type::Real) }];
     let read = |call: &str| {
         let source = Source::new("net.mok", net_of(&format!("ES: A = {call};")));
         let nets = moca12::translate(&[source], &externals).map_err(|all| all[0].to_string());

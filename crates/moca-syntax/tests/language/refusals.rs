@@ -31,7 +31,11 @@ fn a_net_cut_short_anywhere_is_refused_with_a_place() {
         let whole = &text[..text.rfind('}').unwrap()];
         for (end, _) in whole.char_indices() {
             let messages = messages(Source::new("cut", &whole[..end]));
-            assert!(messages.iter().any(|it| it.is_error() && it.span.is_some()), "{}", &whole[..end]);
+            assert!(
+                messages.iter().any(|it| it.is_error() && it.span.is_some()),
+                "{}",
+                &whole[..end]
+            );
         }
     }
 }

@@ -42,6 +42,12 @@ pub enum Task {
     Debug(Debug),
     /// Run a model as a Slurm job array, merge the shards and print the results
     Cluster(Cluster),
+    /// Write the C headers that a plug-in includes
+    Headers {
+        /// Where to write them
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -53,6 +59,9 @@ pub struct Common {
     /// A start-up file to read after moca13.ini
     #[arg(long, global = true, value_name = "FILE")]
     pub ini: Vec<PathBuf>,
+    /// A plug-in to load; may repeat [default: the MocaAdd library beside the executable, if any]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub plugin: Vec<PathBuf>,
     /// Refuse `system`, plug-ins and writing files from a script
     #[arg(long, global = true)]
     pub safe: bool,

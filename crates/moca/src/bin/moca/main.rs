@@ -3,6 +3,7 @@
 mod arguments;
 mod cluster;
 mod commands;
+mod headers;
 mod instantiate;
 mod prompt;
 mod quoting;
@@ -58,6 +59,7 @@ fn run(Arguments { files, task, common }: Arguments) -> Status {
         Some(Task::Check(model)) => study::check(&mut session, &model, &ctrl_c),
         Some(Task::Debug(debug)) => study::debug(&mut session, &debug, prompt, &ctrl_c),
         Some(Task::Cluster(cluster)) => cluster::run(&mut session, &cluster, &common, &ctrl_c),
+        Some(Task::Headers { folder }) => headers::write(&mut session, &folder),
         Some(Task::Merge(merge)) => study::merge(&mut session, &merge, &ctrl_c),
         Some(Task::Instantiate(task)) => instantiate::run(&mut session, &task, &ctrl_c),
     };

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 pub fn session(common: &Common, interactive: bool) -> Session {
     let setup = Setup { language: language(), safe: common.safe, interactive };
     let mut session = Session::new(setup, Box::new(Terminal::new(interactive)));
+    session.load_plug_ins(&common.plugin, installation().as_deref());
     for file in installed_files().chain(common.ini.iter().cloned()) {
         if let Err(failure) = session.run_file(&file) {
             session.report(failure);

@@ -1,0 +1,2 @@
+/* Another name for MocaAPI.h. */
+#include "MocaAPI.h"

@@ -1,0 +1,25 @@
+//! `moca headers`.
+
+use crate::Status;
+use moca_net::{Message, say};
+use moca_shell::{Session, write_whole};
+use std::path::Path;
+
+pub fn write(session: &mut Session, folder: &Path) -> Status {
+    let write_all = |session: &mut Session| {
+        std::fs::create_dir_all(folder).map_err(|error| {
+            let name = folder.display();
+            say!("cannot create \"{name}\"", "impossible de créer \"{name}\"")
+                .detailed(&Message::verbatim(error))
+        })?;
+        moca_capi::HEADERS.iter().try_for_each(|(name, text)| {
+            let path = folder.join(name);
+            write_whole(&path, text.as_bytes())?;
+            session.print(&format!("{}\n", path.display()))
+        })
+    };
+    if let Err(failure) = write_all(session) {
+        session.report(failure);
+    }
+    Status::of(session)
+}
