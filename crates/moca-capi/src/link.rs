@@ -265,8 +265,8 @@ impl Extension for Link {
         let law = self.law((transition, Family::Firing), number, None, host)?;
         if let Some(enabled) = law.laws.enabled {
             // SAFETY: the procedure was registered with this prototype.
-            self.call_into(law.owner, host)
-                .run(|| unsafe { enabled(&NET_API, transition.into(), law.number) })?;
+            let tell = || unsafe { enabled(&NET_API, transition.into(), law.number) };
+            self.call_into(law.owner, host).run(tell)?;
         }
         Ok(())
     }

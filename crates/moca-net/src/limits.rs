@@ -6,6 +6,8 @@ pub const FILE_SIZE: u64 = 64 << 20;
 pub const NESTING: usize = 1_000;
 /// Depth of an expression or a block once translated: a translation may add a few levels to each one written.
 pub const DEPTH: usize = 8 * NESTING;
+/// Declarations and instructions in one Moca file.
+pub const DECLARATIONS: usize = 3_000_000;
 /// Words and signs in one declaration of a Moca net.
 pub const TOKENS: usize = 3_000_000;
 /// Hyphens in a Moca name that is not between backquotes.

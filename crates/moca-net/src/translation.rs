@@ -4,7 +4,7 @@ use crate::{
     ConstantId, Diagnostic, Message, Net, ObserverId, PlaceId, Severity, Span, SystemId,
     TransitionId, VariableId, say,
 };
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// A part of a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,7 +94,7 @@ impl Problem {
 
 /// Where the parts of a net were written. It is kept apart so that equal nets compare equal.
 #[derive(Clone, Debug, Default)]
-pub struct Origins(HashMap<Site, Span>);
+pub struct Origins(FxHashMap<Site, Span>);
 
 impl Origins {
     /// Notes where `site` was written.
@@ -142,18 +142,19 @@ impl Translation {
     /// A failure lists the errors and the warnings.
     pub fn checked(
         mut net: Net,
-        Origins(spans): Origins,
+        mut origins: Origins,
         mut diagnostics: Vec<Diagnostic>,
     ) -> Result<Translation, Vec<Diagnostic>> {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(diagnostics);
         }
         let renamed = net.sort_places();
-        let rename = |(site, span)| match site {
-            Site::Place(place) => (Site::Place(renamed[place.index()]), span),
-            _ => (site, span),
-        };
-        let origins = Origins(spans.into_iter().map(rename).collect());
+        let moved = (0..).map(PlaceId).zip(renamed).filter(|(old, new)| old != new);
+        let spans = moved.filter_map(|(old, new)| {
+            Some((Site::Place(new), origins.0.remove(&Site::Place(old))?))
+        });
+        let spans: Vec<_> = spans.collect();
+        origins.0.extend(spans);
         diagnostics.extend(net.validate().iter().map(|problem| origins.locate(&net, problem)));
         match diagnostics.iter().any(Diagnostic::is_error) {
             true => Err(diagnostics),

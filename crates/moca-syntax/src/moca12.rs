@@ -26,7 +26,7 @@ pub fn translate(
         let mut translations = Vec::new();
         let mut names = FxHashSet::default();
         for source in sources {
-            let mut scanner = Scanner::new(source);
+            let mut scanner = Scanner::of_model(source).map_err(|error| vec![error])?;
             loop {
                 let translation = read_net(&mut scanner, source, externals)?;
                 let name = &translation.net.name;

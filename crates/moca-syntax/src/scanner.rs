@@ -34,6 +34,21 @@ impl<'a> Scanner<'a> {
         Scanner { source, position: 0 }
     }
 
+    /// A scanner for a whole model, which is refused before it takes any memory if it is too large.
+    pub fn of_model(source: &'a Source) -> Result<Self, Diagnostic> {
+        let (scanner, limit) = (Scanner::new(source), limits::DECLARATIONS);
+        match source.text().match_indices(';').nth(limit) {
+            None => Ok(scanner),
+            Some((at, _)) => Err(scanner.error(
+                at..at + 1,
+                say!(
+                    "the file has more declarations than the limit of {limit}",
+                    "le fichier dépasse la limite de {limit} déclarations"
+                ),
+            )),
+        }
+    }
+
     /// Where the next token starts.
     pub fn next_token(&mut self) -> usize {
         self.position += blank_length(self.rest());

@@ -41,7 +41,7 @@ impl Session {
     }
 
     pub(crate) fn build(&self) -> Build {
-        Build { extension: self.plug_ins.extension(), ..Build::default() }
+        Build { extension: self.plug_ins.extension() }
     }
 
     pub(super) fn simul(&mut self, access: &Access, simulation: Simulation) -> Done {

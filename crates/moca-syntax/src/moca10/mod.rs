@@ -92,7 +92,7 @@ impl Section<'_> {
 fn sections(sources: &[Source]) -> Result<Vec<Section<'_>>, Diagnostic> {
     let mut sections = Vec::new();
     for source in sources {
-        let mut scanner = Scanner::new(source);
+        let mut scanner = Scanner::of_model(source)?;
         while !scanner.at_end() {
             let piece = scanner.piece(Until::Semicolon, |_| false)?;
             let mut section = Section { pass: Pass::Net, source, piece };

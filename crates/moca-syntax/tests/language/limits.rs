@@ -57,6 +57,12 @@ fn a_chain_of_10_000_definitions_loads_in_either_order() {
 }
 
 #[test]
+fn too_many_declarations_are_refused_before_any_is_read() {
+    let error = try_load(&net_of(&"TR:;".repeat(moca_net::limits::DECLARATIONS))).unwrap_err();
+    assert!(error.contains("more declarations than the limit"), "{error}");
+}
+
+#[test]
 fn tables_that_double_again_and_again_are_refused() {
     let tables: String =
         (1..60).map(|rank| format!("TB: {} ${rank}, ${rank};", rank + 1)).collect();
