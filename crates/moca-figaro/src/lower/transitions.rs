@@ -8,7 +8,7 @@ use crate::order0::{self, Action, Event, Object, Occurrence};
 use moca_net::{
     Arithmetic, Comparison, Effect, Expr, Firing, Function, Law, LawKind, Outcome, Site,
 };
-use moca_net::{Statement, Transition, say};
+use moca_net::{Role, Statement, Transition, Type, Variable, say};
 use rustc_hash::FxHashSet;
 
 /// How far from 1 the probabilities of a rule may add up: tools write them with six digits.
@@ -95,8 +95,23 @@ impl Lowering<'_> {
                 let delay = Expr::Call(Function::Max, vec![0.0.into(), Expr::Draw(law)]);
                 Law::new(LawKind::Dirac, [delay])
             }
+            _ if law.kind == LawKind::PeriodicFrom && written.memory => {
+                self.cycle_of_enabled_time(transition, &law.parameters)
+            }
             _ => law,
         };
+    }
+
+    /// `CYCLE_M` counts only the time during which it is enabled, and a calendar of the net has no memory.
+    fn cycle_of_enabled_time(&mut self, transition: &mut Transition, parameters: &[Expr]) -> Law {
+        let name = self.names.claim(format!("{}.has_fired", transition.name));
+        let has_fired =
+            self.net.add_variable(Variable::new(name, Type::Bool, Role::State(false.into())));
+        if let Effect::Sequence(actions) = &mut transition.effect {
+            actions.push(Statement::Assign(has_fired, true.into()));
+        }
+        let (period, first) = (parameters[0].clone(), parameters[1].clone());
+        Law::new(LawKind::Dirac, [Expr::from(has_fired).choose(period, first)])
     }
 
     /// Where the last alternative gives its probability too, they must add up to 1: this is checked now

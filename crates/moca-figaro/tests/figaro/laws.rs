@@ -102,6 +102,15 @@ fn a_cycle_keeps_to_its_calendar() {
     assert_eq!(values(model, "n(o)", "2, 3, 12, 13, 43"), [0.0, 1.0, 1.0, 2.0, 5.0]);
 }
 
+#[test]
+fn a_cycle_with_memory_counts_only_the_time_that_it_is_enabled() {
+    let model = "OBJECT o IS_A t; ATTRIBUTE n DOMAIN INTEGER = 0; phase DOMAIN INTEGER = 1;
+        OCCURRENCE
+          IF phase < 3 MAY_OCCUR TRANSITION next DIST C_T (7) INDUCING phase <-- phase + 1;
+          IF phase <> 2 MAY_OCCUR TRANSITION tick DIST CYCLE_M (10, 3) INDUCING n <-- n + 1;";
+    assert_eq!(values(model, "n(o)", "3, 19, 20, 29, 30"), [1.0, 1.0, 2.0, 2.0, 3.0]);
+}
+
 /// A model whose parameter `p` goes from `before` to `after` at time 2.
 fn changing(law: &str, before: f64, after: f64) -> String {
     format!(
