@@ -14,6 +14,7 @@ fn a_bank_goes_on_from_where_it_stopped() {
          set seed 3; simul Pump=>b {story 1e2}; simul Pump=>b {story until 1000}; display result Pump=b csv;",
     )
     .succeeds()
+    .says("`seed` is ignored: a bank that holds histories goes on with its own, 3")
     .tables();
     more.agrees_with(&whole);
     until.agrees_with(&whole);

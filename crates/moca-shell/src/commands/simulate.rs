@@ -57,7 +57,17 @@ impl Session {
         plan.seed = simulation.seed.unwrap_or(plan.seed);
         plan.settings.max_loop = simulation.max_loop.unwrap_or(plan.settings.max_loop);
         plan.delay = plan.delay.or(Some(self.options.delay));
+        let bank = self.study(&access.net)?.own_bank(&access.bank).filter(|it| !it.is_empty());
+        let kept =
+            bank.map(Bank::first_seed).filter(|&own| simulation.seed.is_some_and(|it| it != own));
         let timer = self.run_campaign(access, &plan, simulation.following)?;
+        if let Some(seed) = kept {
+            let ignored = say!(
+                "`seed` is ignored: a bank that holds histories goes on with its own, {seed}",
+                "`seed` est ignoré : une banque qui contient des histoires poursuit avec sa graine, {seed}"
+            );
+            self.report(Diagnostic::warning(ignored).at(self.statement.clone()));
+        }
         if timer.is_empty() { Ok(()) } else { self.send(timer, &Destination::Output) }
     }
 
