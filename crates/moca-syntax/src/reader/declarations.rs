@@ -215,6 +215,12 @@ impl Reader<'_> {
                 "`{name}` est une variable ; une constante se déclare avec `const`"
             ));
         }
+        if expr.contains(&|part| matches!(part, Expr::External(..))) {
+            error = error.note(say!(
+                "an external function is called only during a run: it may define a variable, not a constant",
+                "une fonction externe n'est appelée qu'en simulation : elle peut définir une variable, pas une constante"
+            ));
+        }
         Err(error)
     }
 }

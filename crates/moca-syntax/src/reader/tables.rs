@@ -124,18 +124,21 @@ impl Reader<'_> {
     /// Refuses `0,001` in a list, and warns of `0,5, 1,5`, which is spaced like two numbers.
     pub fn check_commas(&mut self, items: &[Pair]) -> Read<()> {
         let text = self.source.text();
-        let (mut suspect, mut spaced) = (None, false);
-        for item in items.iter().skip(1) {
-            let start = self.bytes(item).start;
-            spaced |= !text[..start].ends_with(',');
-            if slips::may_be_decimal_comma(text, start - 1) {
-                if let [b'0', b'0'..=b'9', ..] = text.as_bytes()[start..] {
+        let start = |item: &Pair| self.bytes(item).start;
+        let is_tight = |rank: usize| {
+            rank > 0 && items.get(rank).is_some_and(|it| text[..start(it)].ends_with(','))
+        };
+        let mut suspect = None;
+        for (rank, item) in items.iter().enumerate().skip(1) {
+            if slips::may_be_decimal_comma(text, start(item) - 1) {
+                if let [b'0', b'0'..=b'9', ..] = text.as_bytes()[start(item)..] {
                     return Err(self.error(item, Message::decimal_comma()));
                 }
-                suspect = suspect.or(Some(item));
+                let stands_apart = items.len() > 2 && !is_tight(rank - 1) && !is_tight(rank + 1);
+                suspect = suspect.or(stands_apart.then_some(item));
             }
         }
-        if let Some(item) = suspect.filter(|_| spaced) {
+        if let Some(item) = suspect {
             self.warn(item, slips::perhaps_decimal_comma());
         }
         Ok(())

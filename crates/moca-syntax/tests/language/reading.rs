@@ -102,6 +102,13 @@ fn a_file_may_hold_several_nets_which_share_nothing() {
 }
 
 #[test]
+fn a_list_of_whole_numbers_is_not_taken_for_decimal_commas() {
+    let text = net_of("TB: 1 0.1, 1,2,3; TR: AM 1 1,2 1 ?? max(0,5) > 1 LOI unif 0,5;");
+    let nets = moca12::translate(&[Source::new("net.mok", text)], &[]).unwrap();
+    assert!(nets[0].warnings.is_empty(), "{}", nets[0].warnings[0]);
+}
+
+#[test]
 fn nets_are_told_from_commands() {
     assert!(moca12::recognises("/* pump */ // 1\n net P-1\n{"));
     for other in ["##parser Moca\nnet N {};", "simul net {story 1};", "network {", "net := a & b;"]
