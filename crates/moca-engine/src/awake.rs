@@ -144,6 +144,17 @@ impl Awake {
         wakes[watchers.bits].iter().for_each(|bits| self.words[bits.word] |= bits.mask);
     }
 
+    /// The words, for native code, which reports the groups that it has woken to [`add_groups`](Self::add_groups).
+    #[inline(always)]
+    pub fn pointer(&mut self) -> *mut u64 {
+        self.words.as_mut_ptr()
+    }
+
+    #[inline(always)]
+    pub fn add_groups(&mut self, groups: u64) {
+        self.groups |= groups;
+    }
+
     pub fn wake_one(&mut self, stage: Stage, rank: u32) {
         let bit = stage.bit(rank);
         self.words[bit.word] |= bit.mask;

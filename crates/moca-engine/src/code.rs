@@ -94,7 +94,7 @@ impl Test {
     }
 }
 
-/// Where a routine starts among the instructions.
+/// The rank of a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Entry(pub u32);
 
@@ -232,6 +232,11 @@ pub(crate) struct Code {
     pub ops: Table<Op>,
     pub intervals: Table<Interval>,
     pub calls: Vec<Call>,
+    /// The instructions of each routine.
+    pub routines: Table<Run>,
+    /// The slots that never change, and those of intermediate results, which all routines share.
+    pub constants: Vec<Slot>,
+    pub scratch: Vec<Slot>,
 }
 
 /// A run of items in a shared list: smaller than a `Vec`, and next to its neighbours in memory.

@@ -18,6 +18,7 @@ mod linear;
 mod machine;
 mod memo;
 mod model;
+mod native;
 mod parameters;
 mod program;
 mod race;

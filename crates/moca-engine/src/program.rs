@@ -9,16 +9,22 @@ use crate::awake::{Bits, Stages, Watchers};
 use crate::code::{Code, Entry, Interval, Reals, Run, Slot, Test};
 use crate::dates::Dating;
 use crate::laws::Sampler;
+use crate::native::Native;
 use crate::race::Race;
 use crate::table::Table;
 use moca_net::{Instant, LawKind, Net, Site, Statistics, Value};
-use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) struct Program {
     pub horizon: f64,
     pub joint_firing: bool,
     pub dating: Dating,
     pub code: Code,
+    /// The same code for the processor, once a thread has interpreted `native_after` routines.
+    pub native: OnceLock<Native>,
+    pub native_after: u64,
+    pub native_started: AtomicBool,
     /// The slots before the rules first run.
     pub words: Vec<u64>,
     /// For each slot, its watchers among `wakes`.

@@ -4,7 +4,7 @@ use crate::table::Table;
 use std::ops::{Deref, Range};
 
 /// Items covered by one flag.
-const CHUNK: u32 = 32;
+pub(crate) const CHUNK: u32 = 32;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Restorable<T> {
@@ -35,6 +35,12 @@ impl<T: Copy> Restorable<T> {
     #[inline(always)]
     pub fn unnoted(&mut self) -> &mut Table<T> {
         &mut self.items
+    }
+
+    /// The items and their flags, for native code.
+    #[inline(always)]
+    pub fn pointers(&mut self) -> (*mut T, *mut u8) {
+        (self.items.as_mut_ptr(), self.changed.as_mut_ptr())
     }
 
     /// Undoes the changes since it was last equal to `initial`, and shows `restored` where they were.

@@ -1,7 +1,7 @@
 //! From terms and actions to instructions.
 
 use super::term::{Action, Block, Term};
-use crate::code::{Call, Callee, Code, Entry, Op, Reals, Slot};
+use crate::code::{Call, Callee, Code, Entry, Op, Reals, Run, Slot};
 use moca_net::{Arithmetic, Comparison, Type};
 use rustc_hash::FxHashMap;
 
@@ -14,9 +14,8 @@ pub(super) struct Emitter {
     pub code: Code,
     /// The initial content of each slot.
     pub words: Vec<u64>,
-    pub constants: FxHashMap<u64, Slot>,
-    /// The slots of intermediate results, which all routines share, and how many are in use.
-    pub scratch: Vec<Slot>,
+    constants: FxHashMap<u64, Slot>,
+    /// How many scratch slots are in use.
     in_use: usize,
 }
 
@@ -69,11 +68,13 @@ impl Emitter {
     }
 
     fn routine(&mut self, body: impl FnOnce(&mut Emitter) -> Slot) -> Entry {
-        let entry = Entry(self.here());
+        let start = self.here();
         let result = body(self);
         self.push(Op::Return(result));
         self.in_use = 0;
-        entry
+        let end = self.here();
+        self.code.routines.push(Run { start, end });
+        Entry(self.code.routines.len() as u32 - 1)
     }
 
     fn here(&self) -> u32 {
@@ -102,18 +103,22 @@ impl Emitter {
     }
 
     fn constant(&mut self, word: u64) -> Slot {
-        let slot = self.constants.get(&word).copied().unwrap_or_else(|| self.slot(word));
+        if let Some(&slot) = self.constants.get(&word) {
+            return slot;
+        }
+        let slot = self.slot(word);
         self.constants.insert(word, slot);
+        self.code.constants.push(slot);
         slot
     }
 
     fn scratch(&mut self) -> Slot {
-        if self.in_use == self.scratch.len() {
+        if self.in_use == self.code.scratch.len() {
             let slot = self.slot(0);
-            self.scratch.push(slot);
+            self.code.scratch.push(slot);
         }
         self.in_use += 1;
-        self.scratch[self.in_use - 1]
+        self.code.scratch[self.in_use - 1]
     }
 
     /// Runs `work`, then frees the scratch slots that it took.

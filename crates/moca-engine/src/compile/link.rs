@@ -128,6 +128,12 @@ impl Compiler<'_> {
             horizon: net.horizon(),
             joint_firing: net.joint_firing,
             dating: crate::dates::Dating::of(net),
+            native: Default::default(),
+            native_after: crate::native::worthwhile_after(
+                self.emitter.code.routines.len(),
+                self.emitter.code.ops.len(),
+            ),
+            native_started: false.into(),
             code: self.emitter.code,
             words: self.emitter.words,
             watchers: watchers.into(),

@@ -8,10 +8,12 @@ pub(crate) use host::{Guest, no_plug_in};
 use crate::awake::{Awake, Visit};
 use crate::code::{Entry, Op, Slot, Trap};
 use crate::fault::Trouble;
+use crate::native::Native;
 use crate::program::{Node, Numbers, Program, Tally};
 use crate::random::Random;
 use crate::restorable::Restorable;
 use moca_net::{Message, Site, Undefined, Value};
+use std::sync::atomic::Ordering;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Machine {
@@ -27,6 +29,7 @@ pub(crate) struct Machine {
     reals: Vec<f64>,
     /// The message behind [`Trap::EXPLAINED`].
     explanation: Option<Message>,
+    interpreted: u64,
 }
 
 impl Machine {
@@ -41,6 +44,7 @@ impl Machine {
             values: Vec::new(),
             reals: Vec::new(),
             explanation: None,
+            interpreted: 0,
         }
     }
 
@@ -174,9 +178,22 @@ impl Machine {
         trap
     }
 
-    /// Interprets a routine, and returns its result.
-    pub fn run(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
-        let (ops, mut next) = (&program.code.ops, entry.0);
+    /// Runs a routine, and returns its result.
+    #[inline(always)]
+    fn run(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
+        let native = program.native.get().and_then(|native| native.run(program, self, entry));
+        native.unwrap_or_else(|| self.interpret(program, entry))
+    }
+
+    fn interpret(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
+        self.interpreted += 1;
+        // One thread compiles, while the others go on interpreting.
+        if self.interpreted == program.native_after
+            && !program.native_started.swap(true, Ordering::Relaxed)
+        {
+            Native::compile(program).into_iter().for_each(|native| _ = program.native.set(native));
+        }
+        let (ops, mut next) = (&program.code.ops, program.code.routines[entry.0].start);
         loop {
             let words = self.words.unnoted();
             let word = |slot: Slot| words[slot];

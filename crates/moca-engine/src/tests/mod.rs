@@ -129,6 +129,21 @@ fn remembered_states_give_the_statistics_of_the_reference() {
 }
 
 #[test]
+fn native_code_gives_the_same_bits_and_the_same_faults() {
+    for (seed, net) in
+        [Family::Petri, Family::Rules].into_iter().flat_map(|family| nets(family).step_by(8))
+    {
+        let model = || Model::compile(&net, &Build::default()).unwrap();
+        let (mut interpreted, compiled) = (model(), model());
+        interpreted.program.native_after = u64::MAX;
+        let native = crate::native::Native::compile(&compiled.program);
+        assert!(native.is_some_and(|native| compiled.program.native.set(native).is_ok()));
+        let run = |model: &Model| model.run(STREAMS, 1..20, &SETTINGS, &Control::default());
+        assert_eq!(run(&compiled), run(&interpreted), "net {seed}");
+    }
+}
+
+#[test]
 fn results_have_the_same_bits_on_any_number_of_threads() {
     for (seed, net) in
         [Family::Petri, Family::Markov].into_iter().flat_map(|family| nets(family).take(25))
