@@ -145,11 +145,13 @@ impl Awake {
     }
 
     /// The words, for native code, which reports the groups that it has woken to [`add_groups`](Self::add_groups).
+    #[cfg(feature = "native")]
     #[inline(always)]
     pub fn pointer(&mut self) -> *mut u64 {
         self.words.as_mut_ptr()
     }
 
+    #[cfg(feature = "native")]
     #[inline(always)]
     pub fn add_groups(&mut self, groups: u64) {
         self.groups |= groups;

@@ -18,6 +18,7 @@ mod linear;
 mod machine;
 mod memo;
 mod model;
+#[cfg_attr(not(feature = "native"), path = "native/absent.rs")]
 mod native;
 mod parameters;
 mod program;

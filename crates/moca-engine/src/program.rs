@@ -108,6 +108,8 @@ pub(crate) struct Transition {
     pub branches: Run,
     /// Whether it has `MEM`, `LIMIT`, a parameter to watch or a special firing law.
     pub intricate: bool,
+    /// Whether it watches its parameters.
+    pub redraws: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

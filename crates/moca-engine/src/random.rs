@@ -87,3 +87,30 @@ pub(crate) fn accumulate(probabilities: &mut [f64]) {
         *probability = sum;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use moca_net::LawKind;
+
+    /// A failure here means that saved banks would go on from other histories than they began with.
+    #[test]
+    fn the_streams_never_change() {
+        let mut random = Streams { seed: 12_345_681.0, set: 3 }.of(7);
+        assert_eq!((random.uniform(), random.below(1000)), (0.107_726_817_679_537_18, 795));
+        let laws: [(LawKind, &[f64]); 4] = [
+            (LawKind::Exponential, &[1.0]),
+            (LawKind::Normal, &[0.0, 1.0]),
+            (LawKind::Gamma, &[0.0, 1.0, 2.5]),
+            (LawKind::Beta, &[2.0, 3.0, 0.0, 1.0]),
+        ];
+        // Sums of many draws reach the rare branches of each method. The last digit may depend on the platform.
+        let sum = |(kind, parameters)| {
+            (0..10_000).map(|_| crate::laws::sample(kind, parameters, &mut random)).sum::<f64>()
+        };
+        assert_eq!(
+            laws.map(sum).map(|sum| format!("{sum:.6}")),
+            ["9968.425207", "-25.520403", "24848.291734", "4026.956935"]
+        );
+    }
+}

@@ -206,6 +206,12 @@ impl Recorder {
         Some(self.tracks[observer.index()].course.first_entry).filter(|date| !date.is_nan())
     }
 
+    /// Keeps the date of every firing from now on, and forgets the earlier ones.
+    pub fn keep_only_coming_dates(&mut self) {
+        self.dates.clear();
+        self.firings.iter_mut().for_each(|firings| firings.dates_wanted = u64::MAX);
+    }
+
     pub fn horizon(&self) -> f64 {
         self.horizon
     }

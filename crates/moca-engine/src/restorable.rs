@@ -38,6 +38,7 @@ impl<T: Copy> Restorable<T> {
     }
 
     /// The items and their flags, for native code.
+    #[cfg(feature = "native")]
     #[inline(always)]
     pub fn pointers(&mut self) -> (*mut T, *mut u8) {
         (self.items.as_mut_ptr(), self.changed.as_mut_ptr())

@@ -127,6 +127,7 @@ impl<'a> Compiler<'a> {
             }),
         };
         let special = matches!(details.firing, FiringLaw::Special(_));
+        let watches = watched > 0 || matches!(timing, Timing::VaryingRace);
         let transition = Transition {
             first_test,
             compound: !more_tests.is_empty() || guard.is_some() || redraws(source),
@@ -135,11 +136,8 @@ impl<'a> Compiler<'a> {
             timing,
             seat,
             branches: self.branches(source),
-            intricate: special
-                || matches!(timing, Timing::VaryingRace)
-                || watched > 0
-                || details.memory.is_some()
-                || details.limit.is_some(),
+            redraws: watches,
+            intricate: special || watches || details.memory.is_some() || details.limit.is_some(),
         };
         self.tables.transitions.push(transition);
         self.tables.details.push(details);

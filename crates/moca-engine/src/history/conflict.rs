@@ -5,7 +5,7 @@ use crate::fault::Trouble;
 use crate::program::{Priority, Program};
 use crate::random::accumulate;
 use crate::stepper::{Pending, Wait};
-use moca_net::{Message, Transition, say};
+use moca_net::{Message, Transition, TransitionId, say};
 
 impl History {
     /// The transition that fires next at this instant. Under joint firing there is none: they all fire here.
@@ -80,17 +80,20 @@ impl History {
         const WATCHED_FIRINGS: usize = 1000;
         const SHOWN: usize = 20;
         let (now, count) = (self.machine.now, self.firings_now);
-        let name = |id: moca_net::TransitionId| program.transition_names[id.index()].as_str();
+        let name = |id: TransitionId| program.transition_names[id.index()].as_str();
         let pending = self.pending(program);
-        let mut future = History { log: Some(Vec::new()), most_firings: u64::MAX, ..self.clone() };
+        let mut future = History { most_firings: u64::MAX, ..self.clone() };
+        future.recorder.keep_only_coming_dates();
         for _ in 0..WATCHED_FIRINGS {
             if future.next_date() > now || future.play(program, 1).is_err() {
                 break;
             }
         }
         let mut looping = Vec::new();
-        for fired in future.log.unwrap_or_default() {
-            looping.extend((!looping.contains(&fired.transition)).then_some(fired.transition));
+        for transition in
+            future.recorder.dates.iter().map(|&(event, _)| TransitionId(program.events[event]))
+        {
+            looping.extend((!looping.contains(&transition)).then_some(transition));
         }
         let list = |items: Vec<String>, joint| {
             let more = if items.len() > SHOWN { format!("{joint}...") } else { String::new() };

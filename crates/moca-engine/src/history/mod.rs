@@ -66,7 +66,7 @@ pub(crate) struct History {
     pub chosen: Vec<(u32, usize)>,
     priorities: Vec<(u32, i64)>,
     bounds: Vec<f64>,
-    /// The firings so far, if someone wants them.
+    /// The firings so far, for a stepper. Its program has no hop, which would pass this by.
     pub log: Option<Vec<Fired>>,
 }
 

@@ -101,8 +101,8 @@ impl History {
         let enabled = self.is_enabled(program, id, transition)?;
         let unchanged = enabled == (self.phases[id] != Phase::Disabled);
         match transition.timing {
+            _ if unchanged && !transition.redraws => {}
             _ if transition.intricate => self.judge_in_general(program, id, enabled)?,
-            _ if unchanged => {}
             Timing::Race(rate) if enabled => {
                 self.phases.set(id, Phase::Racing);
                 self.race.enter(transition.seat, id, rate);

@@ -38,9 +38,10 @@ pub(crate) struct Native {
     module: Mutex<Option<JITModule>>,
 }
 
-/// How many routines a thread interprets before compiling: about three times what compiling takes.
+/// How many routines a thread interprets before compiling: by then, native code would have saved about
+/// twice what compiling it takes.
 pub(crate) fn worthwhile_after(routines: usize, instructions: usize) -> u64 {
-    100_000 + 2000 * routines as u64 + 500 * instructions as u64
+    200_000 + 4000 * routines as u64 + 1000 * instructions as u64
 }
 
 impl Native {
@@ -49,8 +50,10 @@ impl Native {
         if !supported || std::env::var_os("MOCA_NO_NATIVE").is_some() {
             return None;
         }
-        let flags = [("opt_level", "speed"), ("enable_verifier", "false"), ("unwind_info", "false")];
-        let mut module = JITModule::new(JITBuilder::with_flags(&flags, default_libcall_names()).ok()?);
+        let flags =
+            [("opt_level", "speed"), ("enable_verifier", "false"), ("unwind_info", "false")];
+        let mut module =
+            JITModule::new(JITBuilder::with_flags(&flags, default_libcall_names()).ok()?);
         let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
         let translator = translate::Translator::new(program, module.target_config());
         let mut functions = Vec::new();

@@ -129,6 +129,7 @@ fn remembered_states_give_the_statistics_of_the_reference() {
 }
 
 #[test]
+#[cfg(all(feature = "native", any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn native_code_gives_the_same_bits_and_the_same_faults() {
     for (seed, net) in
         [Family::Petri, Family::Rules].into_iter().flat_map(|family| nets(family).step_by(8))
