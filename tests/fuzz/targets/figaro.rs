@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    moca_fuzz::read(bytes, |sources| moca_figaro::translate(sources, "").map(|net| vec![net]))
+});
