@@ -12,7 +12,7 @@ const Z95: f64 = 1.64;
 
 /// A law with its parameters worked out beforehand, for those where that saves time.
 /// It gives the same bits as [`sample`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Sampler {
     Weibull { scale: f64, power: f64 },
     LogNormal { mu: f64, sigma: f64 },

@@ -86,6 +86,12 @@ pub(crate) struct Tally {
     pub term: Test,
     /// What the count last saw of the term.
     pub counted: Slot,
+    pub counter: Counter,
+}
+
+/// A number of true terms.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Counter {
     pub count: Slot,
     /// Takes whether the count is in `wanted`, if that is all its readers need.
     pub verdict: Option<Slot>,
@@ -114,8 +120,8 @@ pub(crate) struct Transition {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Timing {
-    /// In the race, at this rate.
-    Race(f64),
+    /// In the race, at the rate of its lane.
+    Race,
     /// In the race, at the current value of its parameter.
     VaryingRace,
     /// Among [`Program::immediates`].

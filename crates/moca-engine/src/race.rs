@@ -31,7 +31,8 @@ pub(crate) fn redraws(transition: &Transition) -> bool {
 /// with no place: there the winner must depend on the state alone, so that it can be remembered.
 pub(crate) struct Lanes {
     shared: Option<FxHashMap<u64, u32>>,
-    members: Vec<Vec<u32>>,
+    /// The rate of each lane, and its transitions.
+    members: Vec<(f64, Vec<u32>)>,
 }
 
 impl Lanes {
@@ -40,15 +41,15 @@ impl Lanes {
         Lanes { shared: share.then(FxHashMap::default), members: Vec::new() }
     }
 
-    /// The lane of a transition, given its rate if that is constant.
-    pub fn enter(&mut self, transition: u32, rate: Option<f64>) -> u32 {
+    /// The lane of a transition. Its `rate` is `fixed`, or else given later.
+    pub fn enter(&mut self, transition: u32, rate: f64, fixed: bool) -> u32 {
         let new = self.members.len() as u32;
-        let lane = match (&mut self.shared, rate) {
-            (Some(shared), Some(rate)) => *shared.entry(rate.to_bits()).or_insert(new),
+        let lane = match &mut self.shared {
+            Some(shared) if fixed => *shared.entry(rate.to_bits()).or_insert(new),
             _ => new,
         };
-        self.members.extend((lane == new).then(Vec::new));
-        self.members[lane as usize].push(transition);
+        self.members.extend((lane == new).then(|| (rate, Vec::new())));
+        self.members[lane as usize].1.push(transition);
         lane
     }
 
@@ -56,8 +57,9 @@ impl Lanes {
     pub fn race(&self, transitions: usize) -> Race {
         let mut lanes = Vec::new();
         let mut runners = Vec::new();
-        for members in &self.members {
+        for &(rate, ref members) in &self.members {
             lanes.push(Lane {
+                rate,
                 start: runners.len() as u32,
                 running: 0,
                 size: members.len() as u32,
@@ -77,6 +79,7 @@ impl Lanes {
 
 #[derive(Clone, Copy, Debug)]
 struct Lane {
+    rate: f64,
     /// Where its transitions are among the runners: the enabled ones come first.
     start: u32,
     running: u32,
@@ -96,6 +99,8 @@ pub(crate) struct Race {
 }
 
 const ROOT: u32 = 1;
+/// Among this few lanes, a branch finds the winner sooner: the processor goes on without waiting for the sums.
+const FEW_LANES: u32 = 4;
 
 impl Race {
     /// Only lanes and runners note their changes: sums and positions follow from them.
@@ -124,37 +129,43 @@ impl Race {
 
     /// The rate of each enabled transition of `lane`.
     pub fn rate(&self, lane: u32) -> f64 {
-        self.sums[self.leaves + lane] / f64::from(self.lanes[lane].running.max(1))
+        self.lanes[lane].rate
     }
 
-    /// Enables a transition. One that has its lane to itself may enter again with another rate.
+    /// Enables a transition.
     #[inline(always)]
-    pub fn enter(&mut self, lane: u32, transition: u32, rate: f64) {
-        let Lane { start, running, size } = self.lanes[lane];
-        if size == 1 {
-            return self.weigh(lane, 1, rate);
+    pub fn enter(&mut self, lane: u32, transition: u32) {
+        let Lane { start, running, size, .. } = self.lanes[lane];
+        if size > 1 {
+            self.runners.set(start + running, transition);
+            self.positions[transition] = start + running;
         }
-        self.runners.set(start + running, transition);
-        self.positions[transition] = start + running;
-        self.weigh(lane, running + 1, rate);
+        self.weigh(lane, running + 1);
+    }
+
+    /// Enables at that rate the transition that has `lane` to itself, whether or not it was enabled.
+    pub fn set_rate(&mut self, lane: u32, rate: f64) {
+        self.lanes.unnoted()[lane].rate = rate;
+        self.weigh(lane, 1);
     }
 
     #[inline(always)]
-    pub fn leave(&mut self, lane: u32, transition: u32, rate: f64) {
-        let Lane { start, running, size } = self.lanes[lane];
+    pub fn leave(&mut self, lane: u32, transition: u32) {
+        let Lane { start, running, size, .. } = self.lanes[lane];
         if size > 1 {
             let (position, last) = (self.positions[transition], self.runners[start + running - 1]);
             self.runners.set(position, last);
             self.runners.touch(start + running - 1);
             self.positions[last] = position;
         }
-        self.weigh(lane, running - 1, rate);
+        self.weigh(lane, running - 1);
     }
 
     #[inline(always)]
-    fn weigh(&mut self, lane: u32, running: u32, rate: f64) {
+    fn weigh(&mut self, lane: u32, running: u32) {
         self.lanes.unnoted()[lane].running = running;
         self.lanes.touch(lane);
+        let rate = self.lanes[lane].rate;
         let (mut node, mut sum) = (self.leaves + lane, rate * f64::from(running));
         while node > ROOT {
             self.sums[node] = sum;
@@ -172,11 +183,18 @@ impl Race {
             let left = self.sums[2 * node];
             // The second test keeps a rounding error from leading to an empty lane.
             let right = (point >= base + left) & (self.sums[2 * node + 1] > 0.0);
-            // Chosen as an integer: a choice between reals compiles to a branch, which no processor predicts.
-            base += f64::from_bits(select_unpredictable(right, left.to_bits(), 0));
-            node = 2 * node + u32::from(right);
+            if self.leaves > FEW_LANES {
+                // Chosen as an integer, since a choice between reals compiles to a branch.
+                base += f64::from_bits(select_unpredictable(right, left.to_bits(), 0));
+                node = 2 * node + u32::from(right);
+            } else if right {
+                std::hint::cold_path();
+                (base, node) = (base + left, 2 * node + 1);
+            } else {
+                node *= 2;
+            }
         }
-        let Lane { start, running, size } = self.lanes[node - self.leaves];
+        let Lane { start, running, size, .. } = self.lanes[node - self.leaves];
         self.runners[start + if size == 1 { 0 } else { random.below(running) }]
     }
 

@@ -1,6 +1,6 @@
 //! A list that the hot path indexes without bounds checks.
 //!
-//! The checks are a quarter of the instructions of a firing. An index of type `u32`, [`Slot`] or [`Run`] is
+//! The checks are a quarter of the instructions of a firing. An index of type `u32`, `u64`, [`Slot`] or [`Run`] is
 //! therefore trusted in release builds: it must come from the compiled program, whose tables are sized
 //! together, and never from outside the crate. Debug builds check it, so the tests on generated nets do.
 //! An index of type `usize` is always checked.
@@ -78,5 +78,6 @@ macro_rules! index {
 
 index!(rank: usize => T, rank, trusted: false);
 index!(rank: u32 => T, rank as usize, trusted: !cfg!(debug_assertions));
+index!(rank: u64 => T, rank as usize, trusted: !cfg!(debug_assertions));
 index!(slot: Slot => T, slot.index(), trusted: !cfg!(debug_assertions));
 index!(run: Run => [T], run.range(), trusted: !cfg!(debug_assertions));

@@ -4,7 +4,6 @@ use crate::{
     ConstantId, Diagnostic, Message, Net, ObserverId, PlaceId, Severity, Span, SystemId,
     TransitionId, VariableId, say,
 };
-use rustc_hash::FxHashMap;
 
 /// A part of a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,25 +92,27 @@ impl Problem {
 }
 
 /// Where the parts of a net were written. It is kept apart so that equal nets compare equal.
+///
+/// A plain list: every part of a large net is noted, and only the few that are at fault are looked up.
 #[derive(Clone, Debug, Default)]
-pub struct Origins(FxHashMap<Site, Span>);
+pub struct Origins(Vec<(Site, Span)>);
 
 impl Origins {
     /// Notes where `site` was written.
     pub fn insert(&mut self, site: Site, span: Span) {
-        self.0.insert(site, span);
+        self.0.push((site, span));
     }
 
     /// Forgets the sites that `outdated` picks, after the net has been changed.
     pub fn forget(&mut self, outdated: impl Fn(Site) -> bool) {
-        self.0.retain(|&site, _| !outdated(site));
+        self.0.retain(|&(site, _)| !outdated(site));
     }
 
     /// Where `site` was written, or else the part that encloses it.
     pub fn of(&self, site: Site) -> Option<Span> {
         std::iter::successors(Some(site), |site| site.enclosing())
-            .find_map(|site| self.0.get(&site))
-            .cloned()
+            .find_map(|site| self.0.iter().rfind(|(noted, _)| *noted == site))
+            .map(|(_, span)| span.clone())
     }
 
     /// The diagnostic for a problem of `net`: it names the part, and points at its source.
@@ -149,12 +150,11 @@ impl Translation {
             return Err(diagnostics);
         }
         let renamed = net.sort_places();
-        let moved = (0..).map(PlaceId).zip(renamed).filter(|(old, new)| old != new);
-        let spans = moved.filter_map(|(old, new)| {
-            Some((Site::Place(new), origins.0.remove(&Site::Place(old))?))
-        });
-        let spans: Vec<_> = spans.collect();
-        origins.0.extend(spans);
+        for (site, _) in &mut origins.0 {
+            if let Site::Place(place) = site {
+                *place = renamed[place.index()];
+            }
+        }
         diagnostics.extend(net.validate().iter().map(|problem| origins.locate(&net, problem)));
         match diagnostics.iter().any(Diagnostic::is_error) {
             true => Err(diagnostics),

@@ -5,8 +5,8 @@
 use super::Watcher;
 use super::transitions::Tables;
 use crate::awake::{Bits, Stages};
-use crate::code::{Run, Slot};
-use crate::history::{Hop, Hops, Runner};
+use crate::code::Slot;
+use crate::history::{Extras, Hop, Hops, Successor, Vote};
 use crate::program::{Move, Node, Timing};
 
 /// A place with more watchers than this is a shared resource, not the state of one component.
@@ -46,8 +46,8 @@ impl Planner<'_> {
         if own.first_test.slot != Slot::of_place(from) {
             return None;
         }
-        let (mut leaving, mut entering, mut dated, mut tallies, mut others) =
-            (vec![], vec![], vec![], vec![], vec![]);
+        let mut extras = Extras { effect: branch.effect, ..Extras::default() };
+        let (mut vote, mut others) = (None, Vec::new());
         for (slot, before, after) in [(Slot::of_place(from), 1, 0), (Slot::of_place(to), 0, 1)] {
             let watches = &self.watches[self.watches.partition_point(|watch| watch.0 < slot)..];
             let watchers = &watches[..watches.partition_point(|watch| watch.0 == slot)];
@@ -57,46 +57,91 @@ impl Planner<'_> {
                         let it = &self.tables.transitions[watcher as usize];
                         let [was, is] =
                             [before, after].map(|tokens| it.first_test.interval.contains(tokens));
-                        match it.timing {
-                            _ if it.compound || it.intricate => return None,
-                            _ if was == is => {}
-                            Timing::Race(rate) if is => {
-                                entering.push(Runner { transition: watcher, lane: it.seat, rate })
-                            }
-                            Timing::Race(rate) => {
-                                leaving.push(Runner { transition: watcher, lane: it.seat, rate })
-                            }
-                            _ if watcher == id => {}
-                            _ => dated.push((watcher, is)),
+                        if it.compound || it.intricate {
+                            return None;
                         }
+                        // A dated transition has lost its date by the time that it fires.
+                        let settled =
+                            was == is || (watcher == id && !matches!(it.timing, Timing::Race));
+                        extras.toggles.extend((!settled).then_some((watcher, is)));
                     }
                     Watcher::Node(rank) if let Node::Tally(tally) = self.nodes[rank as usize] => {
-                        tallies.push(tally)
+                        match vote {
+                            None => {
+                                let counter = rank_in(&mut hops.counters, tally.counter);
+                                vote = Some(Vote {
+                                    counter,
+                                    counted: tally.counted,
+                                    holds: tally.term.interval.contains(after),
+                                });
+                            }
+                            Some(_) => extras.tallies.push(tally),
+                        }
                     }
                     other => others.push(other.bit(self.stages)),
                 }
             }
         }
-        // The changes to one lane must come in the order of description, as when each transition is judged.
-        leaving.sort_by_key(|runner| runner.transition);
-        entering.sort_by_key(|runner| runner.transition);
-        dated.sort();
-        if entering
-            .iter()
-            .any(|a| leaving.iter().any(|b| a.lane == b.lane && a.transition < b.transition))
-        {
-            return None;
-        }
+        extras.watchers = self.stages.watchers(self.wakes, &mut others);
+        extras.toggles.sort();
+        let (lane, successor) = self
+            .usual_toggles(id, &extras.toggles, hops)
+            .inspect(|_| extras.toggles.clear())
+            .unwrap_or((None, Successor::None));
+        let usual = extras.effect.is_none()
+            && others.is_empty()
+            && extras.tallies.is_empty()
+            && extras.toggles.is_empty();
+        let rank = hops.extras.len() as u32;
+        hops.extras.extend((!usual).then_some(extras));
         Some(Hop {
             from,
             to,
             event: branch.event,
-            effect: branch.effect,
-            leaving: Run::push(&mut hops.runners, leaving),
-            entering: Run::push(&mut hops.runners, entering),
-            dated: Run::push(&mut hops.dated, dated),
-            tallies: Run::push(&mut hops.tallies, tallies),
-            others: self.stages.watchers(self.wakes, &mut others),
+            lane,
+            successor,
+            vote,
+            extras: (!usual).then_some(rank),
         })
     }
+
+    /// The lane that transition `id` leaves and its successor, if they are all of `toggles`.
+    fn usual_toggles(
+        &self,
+        id: u32,
+        toggles: &[(u32, bool)],
+        hops: &mut Hops,
+    ) -> Option<(Option<u32>, Successor)> {
+        let lane =
+            toggles.contains(&(id, false)).then(|| self.tables.transitions[id as usize].seat);
+        let mut others = toggles.iter().filter(|toggle| toggle.0 != id);
+        let transition = match (others.next(), others.next()) {
+            (None, _) => return Some((lane, Successor::None)),
+            (Some(&(transition, true)), None) => transition,
+            _ => return None,
+        };
+        let it = &self.tables.transitions[transition as usize];
+        let successor = match it.timing {
+            // The changes to one lane must come in the order of description, as when each transition is judged.
+            Timing::Race if lane != Some(it.seat) || transition > id => {
+                Successor::Racing { transition, lane: it.seat }
+            }
+            Timing::Sampled(sampler) => Successor::Sampled {
+                transition,
+                seat: it.seat,
+                sampler: rank_in(&mut hops.samplers, sampler),
+            },
+            _ => return None,
+        };
+        Some((lane, successor))
+    }
+}
+
+/// Where `item` is in `list`, which gets it unless it is among the last few.
+fn rank_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> u32 {
+    let recent = (0..list.len()).rev().take(8).find(|&rank| list[rank] == item);
+    recent.unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    }) as u32
 }

@@ -25,7 +25,7 @@ impl Work {
         match self {
             Work::Run(actions) => actions.iter().for_each(|action| action.each_write(visit)),
             Work::Try { value, trap, .. } => [*value, *trap].into_iter().for_each(visit),
-            Work::Tally(tally) => visit(tally.verdict.unwrap_or(tally.count)),
+            Work::Tally(tally) => visit(tally.counter.verdict.unwrap_or(tally.counter.count)),
         }
     }
 }
@@ -100,6 +100,7 @@ impl Compiler<'_> {
             Work::Tally(tally) => Node::Tally(*tally),
         };
         let nodes: Vec<_> = drafts.iter().map(&mut emit).collect();
+        let (seated, varying_priorities) = self.tables.seat();
         let (watchers, mut wakes) = self.wake_lists(&stages);
         let hops = match ticks || inspect {
             true => Hops {
@@ -118,7 +119,7 @@ impl Compiler<'_> {
         let mask = |drafts: &[Draft]| {
             drafts.iter().rev().fold(0, |mask, draft| mask << 1 | u64::from(draft.pure))
         };
-        let (seated, varying_priorities) = self.tables.seat();
+
         let inspection = inspect.then(|| Inspection {
             net: net.clone(),
             constants: net.each_constant().map(|(id, _)| self.constants.get(id)).collect(),
@@ -181,7 +182,7 @@ impl Compiler<'_> {
         for (id, transition) in (0..).zip(&tables.transitions) {
             let dated = !matches!(
                 transition.timing,
-                Timing::Race(_) | Timing::VaryingRace | Timing::Immediate
+                Timing::Race | Timing::VaryingRace | Timing::Immediate
             );
             for branch in &mut tables.branches[transition.branches.range()] {
                 bits.clear();

@@ -4,7 +4,7 @@ use super::lower::{finite, is_sum};
 use super::term::{Action, Term};
 use super::{Compiler, Draft, Work};
 use crate::code::{Interval, Slot, Test};
-use crate::program::Tally;
+use crate::program::{Counter, Tally};
 use moca_net::{Arithmetic, Type};
 
 /// From this many terms a count is updated by difference.
@@ -61,10 +61,10 @@ impl Compiler<'_> {
         let tests: Vec<_> = terms.into_iter().map(test).collect();
         let count = self.emitter.slot(0);
         let verdict = wanted.map(|wanted| self.emitter.slot(wanted.contains(0).into()));
+        let counter = Counter { count, verdict, wanted: wanted.unwrap_or(Interval::ALL) };
         for term in tests {
             let counted = self.emitter.slot(0);
-            let tally =
-                Tally { term, counted, count, verdict, wanted: wanted.unwrap_or(Interval::ALL) };
+            let tally = Tally { term, counted, counter };
             self.drafts.push(Draft::pure(self.site, Work::Tally(tally)));
         }
         let result = verdict.unwrap_or(count);

@@ -14,7 +14,7 @@ impl Compiler<'_> {
     /// Whether what happens next depends only on the variables, given that no draw is held and no time read.
     fn is_markov(&self) -> bool {
         let memoryless = |it: &Transition| match it.timing {
-            Timing::Race(_) | Timing::VaryingRace => it.branches.range().len() == 1,
+            Timing::Race | Timing::VaryingRace => it.branches.range().len() == 1,
             Timing::Immediate => true,
             _ => false,
         };

@@ -97,7 +97,7 @@ impl<'a> Compiler<'a> {
         let fixed = if let Numbers::Fixed(values) = &parameters { Some(&values[..]) } else { None };
         let timing = match (law, fixed) {
             _ if immediate => Timing::Immediate,
-            (_, Some(&[rate])) if races(source) => Timing::Race(rate),
+            (_, Some(_)) if races(source) => Timing::Race,
             _ if races(source) => Timing::VaryingRace,
             (LawKind::Immediate, _) => Timing::Constant(0.0),
             (LawKind::Dirac, Some(&[delay])) => Timing::Constant(delay),
@@ -105,8 +105,9 @@ impl<'a> Compiler<'a> {
                 .and_then(|it| Sampler::prepare(law, it))
                 .map_or(Timing::General, Timing::Sampled),
         };
-        let lane_rate = fixed.filter(|_| !redraws(source)).and_then(<[f64]>::first).copied();
-        let seat = if races(source) { self.tables.lanes.enter(id.0, lane_rate) } else { 0 };
+        let rate = fixed.and_then(<[f64]>::first).copied().unwrap_or(0.0);
+        let seat =
+            if races(source) { self.tables.lanes.enter(id.0, rate, !redraws(source)) } else { 0 };
         let watched =
             if redraws(source) && fixed.is_none() && !races(source) { terms.len() } else { 0 };
         let details = Details {

@@ -6,7 +6,7 @@ mod hop;
 mod observing;
 mod schedule;
 
-pub(crate) use hop::{Hop, Hops, Runner};
+pub(crate) use hop::{Extras, Hop, Hops, Successor, Vote};
 
 use crate::Streams;
 use crate::awake::Visit;
@@ -112,7 +112,7 @@ impl History {
         }
         for (id, transition) in (0..).zip(program.transitions.iter()) {
             match transition.timing {
-                Timing::Race(_) | Timing::VaryingRace => self.judge(program, id)?,
+                Timing::Race | Timing::VaryingRace => self.judge(program, id)?,
                 Timing::Immediate => {}
                 // Each history draws its date.
                 _ if self.is_enabled(program, id, transition)? => {
@@ -190,7 +190,7 @@ impl History {
     /// Takes the earliest transition out of the calendar, with any that has the same date.
     #[inline(always)]
     fn next_dated(&mut self, program: &Program, transition: u32) -> Result<Option<u32>, Trouble> {
-        self.calendar.remove(program.transitions[transition].seat);
+        self.calendar.remove_first();
         if self.calendar.first().0 > self.machine.now {
             self.phases.set(transition, Phase::Disabled);
             return Ok(Some(transition));

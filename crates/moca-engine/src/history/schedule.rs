@@ -100,39 +100,41 @@ impl History {
         let transition = &program.transitions[id];
         let enabled = self.is_enabled(program, id, transition)?;
         let unchanged = enabled == (self.phases[id] != Phase::Disabled);
-        match transition.timing {
-            _ if unchanged && !transition.redraws => {}
-            _ if transition.intricate => self.judge_in_general(program, id, enabled)?,
-            Timing::Race(rate) if enabled => {
-                self.phases.set(id, Phase::Racing);
-                self.race.enter(transition.seat, id, rate);
-            }
-            Timing::Race(rate) => {
-                self.phases.set(id, Phase::Disabled);
-                self.race.leave(transition.seat, id, rate);
-            }
-            _ => self.toggle_dated(program, id, enabled)?,
+        match transition.intricate {
+            _ if unchanged && !transition.redraws => Ok(()),
+            true => self.judge_in_general(program, id, enabled),
+            false => self.toggle(program, id, enabled),
         }
-        Ok(())
     }
 
-    /// Enables or disables a transition that is neither in the race nor intricate.
+    /// Enables or disables a transition that is not intricate.
     #[inline(always)]
-    pub(super) fn toggle_dated(
+    pub(super) fn toggle(
         &mut self,
         program: &Program,
         id: u32,
         enabled: bool,
     ) -> Result<(), Trouble> {
-        let (now, dating) = (self.machine.now, program.dating);
-        let date = match program.transitions[id].timing {
-            Timing::Sampled(sampler) if enabled => {
-                dating.after_random(now, sampler.sample(&mut self.machine.random))
+        let (&Transition { timing, seat, .. }, now, dating) =
+            (&program.transitions[id], self.machine.now, program.dating);
+        match timing {
+            Timing::Race if enabled => {
+                self.phases.set(id, Phase::Racing);
+                self.race.enter(seat, id);
             }
-            Timing::Constant(delay) if enabled => dating.after_constant(now, delay),
-            _ => return self.judge_in_general(program, id, enabled),
-        };
-        self.schedule(program, id, date);
+            Timing::Race => {
+                self.phases.set(id, Phase::Disabled);
+                self.race.leave(seat, id);
+            }
+            Timing::Sampled(sampler) if enabled => {
+                let delay = sampler.sample(&mut self.machine.random);
+                self.schedule(program, id, seat, dating.after_random(now, delay));
+            }
+            Timing::Constant(delay) if enabled => {
+                self.schedule(program, id, seat, dating.after_constant(now, delay))
+            }
+            _ => self.judge_in_general(program, id, enabled)?,
+        }
         Ok(())
     }
 
@@ -149,11 +151,11 @@ impl History {
             (Timing::VaryingRace, true, _) => {
                 let rate = self.parameters(program, id)?[0];
                 self.phases.set(id, Phase::Racing);
-                self.race.enter(transition.seat, id, rate);
+                self.race.set_rate(transition.seat, rate);
             }
             (Timing::VaryingRace, false, _) => {
                 self.phases.set(id, Phase::Disabled);
-                self.race.leave(transition.seat, id, 0.0);
+                self.race.leave(transition.seat, id);
             }
             (_, true, Phase::Disabled) => {
                 self.announce(program, id)?;
@@ -274,21 +276,19 @@ impl History {
             self.phases.set(id, Phase::Held);
             self.held.push(id);
         } else {
-            self.schedule(program, id, date);
+            self.schedule(program, id, program.transitions[id].seat, date);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn schedule(&mut self, program: &Program, id: u32, date: f64) {
+    pub(super) fn schedule(&mut self, program: &Program, id: u32, seat: u32, date: f64) {
         self.dates[id] = date;
         if date == self.machine.now {
             return self.make_due(program, id);
         }
         self.phases.set(id, Phase::Dated);
-        if date <= program.horizon {
-            self.calendar.insert(program.transitions[id].seat, id, date);
-        }
+        self.calendar.insert(seat, id, date, program.horizon);
     }
 
     #[inline]
@@ -303,7 +303,7 @@ impl History {
         while let (date, id) = self.calendar.first()
             && date <= self.machine.now
         {
-            self.calendar.remove(program.transitions[id].seat);
+            self.calendar.remove_first();
             self.make_due(program, id);
         }
     }

@@ -9,7 +9,7 @@ use crate::awake::{Awake, Visit};
 use crate::code::{Entry, Op, Slot, Trap};
 use crate::fault::Trouble;
 use crate::native::Native;
-use crate::program::{Node, Numbers, Program, Tally};
+use crate::program::{Counter, Node, Numbers, Program, Tally};
 use crate::random::Random;
 use crate::restorable::Restorable;
 use moca_net::{Message, Site, Undefined, Value};
@@ -123,15 +123,23 @@ impl Machine {
 
     #[inline(always)]
     pub fn tally(&mut self, program: &Program, tally: &Tally) {
-        let holds = u64::from(tally.term.holds(&self.words));
-        let count = self.words[tally.count] + holds - self.words[tally.counted];
-        self.words.set(tally.counted.0, holds);
-        match tally.verdict {
+        self.words.touch(tally.counted.0);
+        self.words.touch(tally.counter.count.0);
+        self.count(program, &tally.counter, tally.counted, tally.term.holds(&self.words));
+    }
+
+    /// Updates a count with whether one of its terms `holds`; `counted` keeps what it last saw of that term.
+    /// The caller notes the change to both slots.
+    #[inline(always)]
+    pub fn count(&mut self, program: &Program, counter: &Counter, counted: Slot, holds: bool) {
+        let count = self.words[counter.count] + u64::from(holds) - self.words[counted];
+        self.words.unnoted()[counted] = holds.into();
+        match counter.verdict {
             Some(verdict) => {
-                self.words.set(tally.count.0, count);
-                self.store(program, verdict, tally.wanted.contains(count).into());
+                self.words.unnoted()[counter.count] = count;
+                self.store(program, verdict, counter.wanted.contains(count).into());
             }
-            None => self.store(program, tally.count, count),
+            None => self.store(program, counter.count, count),
         }
     }
 

@@ -95,9 +95,8 @@ impl<'a> Reference<'a> {
         let mut lanes = Lanes::of(net);
         let mut standings = vec![Standing::default(); net.transitions.len()];
         for (id, transition) in net.each_transition().filter(|(_, transition)| races(transition)) {
-            let rate = (!redraws(transition))
-                .then(|| value(&transition.delay.parameters[0], Type::Real).real());
-            standings[id.index()].lane = lanes.enter(id.0, rate);
+            let rate = value(&transition.delay.parameters[0], Type::Real).real();
+            standings[id.index()].lane = lanes.enter(id.0, rate, !redraws(transition));
         }
         let mut definitions = net.definition_order().unwrap();
         let needed = net.steps_to_settle(&definitions);

@@ -79,12 +79,13 @@ impl<'a> Reference<'a> {
         let before = self.standings[id.index()].clone();
         if enabled {
             let parameters = self.parameters(transition)?;
-            if !before.enabled || parameters != before.parameters {
-                self.race.enter(before.lane, id.0, parameters[0]);
+            if redraws(transition) {
+                self.race.set_rate(before.lane, parameters[0]);
+            } else if !before.enabled {
+                self.race.enter(before.lane, id.0);
             }
-            self.standings[id.index()].parameters = parameters;
         } else if before.enabled {
-            self.race.leave(before.lane, id.0, before.parameters[0]);
+            self.race.leave(before.lane, id.0);
         }
         self.standings[id.index()].enabled = enabled;
         Ok(())
