@@ -72,8 +72,20 @@ pub const FLAT_MODEL_SIZE: usize = 5_000_000;
 /// not optimised needs several times more.
 pub const STACK_SIZE: usize = if cfg!(debug_assertions) { 256 << 20 } else { 64 << 20 };
 
+thread_local! {
+    static HAS_DEEP_STACK: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Declares that this thread has a stack of [`STACK_SIZE`], so that [`on_deep_stack`] need not start another.
+pub fn declare_deep_stack() {
+    HAS_DEEP_STACK.set(true);
+}
+
 /// Runs `work` on a stack of [`STACK_SIZE`], whatever the stack of the calling thread.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    if HAS_DEEP_STACK.get() {
+        return work();
+    }
     std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(STACK_SIZE)

@@ -138,6 +138,14 @@ impl Bank {
                 held.iter().any(|it| it.start <= wanted.ranks.start && wanted.ranks.end <= it.end)
             })
         };
+        let has_begun = |begun: &UnfinishedSet| {
+            let (numbering, rank) = begun.set;
+            let is_further = |own: &UnfinishedSet| {
+                own.set == begun.set && own.results.samples >= begun.results.samples
+            };
+            self.unfinished.as_ref().is_some_and(is_further)
+                || self.sets.ranks_in(numbering).iter().any(|ranks| ranks.contains(&rank))
+        };
         other.is_empty()
             || self.is_of_same_net(other)
                 && self.sampling == other.sampling
@@ -145,6 +153,7 @@ impl Bank {
                 && (other.sets.count() == 0 || self.first_seed == other.first_seed)
                 && covers(&self.histories, &other.histories)
                 && covers(&self.sets, &other.sets)
+                && other.unfinished.as_ref().is_none_or(has_begun)
     }
 
     /// `result merge`: takes in the samples of `other`. A refusal changes nothing.

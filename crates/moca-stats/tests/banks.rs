@@ -85,6 +85,12 @@ fn a_bank_includes_only_its_own_histories() {
         long.includes(&short) && long.includes(&long) && short.includes(&Bank::new("", &net()))
     );
     assert!(!short.includes(&long) && !long.includes(&bank("a", 2.0, &[1.0])));
+    let [.., begun] = banks_of_every_kind();
+    assert!(
+        begun.includes(&begun)
+            && begun.includes(&bank_of_sets())
+            && !bank_of_sets().includes(&begun)
+    );
 }
 
 fn banks_of_every_kind() -> [Bank; 3] {

@@ -215,7 +215,9 @@ impl Campaign<'_> {
         let mut builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         // Only these walk through expressions on the threads of the run.
         if draws_parameters || plug_ins.is_some() {
-            builder = builder.stack_size(limits::STACK_SIZE);
+            builder = builder
+                .stack_size(limits::STACK_SIZE)
+                .start_handler(|_| limits::declare_deep_stack());
         }
         builder.build().map_err(|error| {
             say!(
