@@ -25,8 +25,7 @@ fn single_run(folder: &Folder, more: &[&str]) -> Table {
 fn has_slurm(test: &str) -> bool {
     let found = std::env::var_os("SLURM_CONF").is_some();
     if !found {
-        writeln!(std::io::stderr(), "skipped, for SLURM_CONF names no Slurm cluster: {test}")
-            .unwrap();
+        _ = writeln!(std::io::stderr(), "skipped, for SLURM_CONF names no Slurm cluster: {test}");
     }
     found
 }

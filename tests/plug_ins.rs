@@ -148,3 +148,18 @@ fn a_plug_in_is_found_beside_the_executable_but_not_in_the_current_folder_nor_un
     installed(&["check", "offshore.mok"]).succeeds();
     installed(&["check", "offshore.mok", "--safe"]).fails_with("unknown function `xSqrt`");
 }
+
+#[test]
+fn the_tasks_of_a_cluster_run_load_its_plug_in_and_another_version_is_refused() {
+    let folder = compiled(EXAMPLE, &[]);
+    let model = ["offshore.mok", "--plugin", "MocaAdd.so", "--stories", "200", "--format", "csv"];
+    let cluster = [&["cluster", "--jobs", "1", "--dir", "d"], &model[..]].concat();
+    folder.moca(&[&cluster[..cluster.len() - 2], &["--script"]].concat()).succeeds();
+    Outcome::of(folder.program("sh").arg("d/run.sh").env("SLURM_ARRAY_TASK_ID", "1"), "")
+        .succeeds();
+    let single = folder.moca(&[&["run"], &model[..]].concat()).succeeds().table();
+    assert_eq!(folder.moca(&cluster).succeeds().table(), single);
+    std::fs::copy(compiled(EXAMPLE, &["-O1"]).path("MocaAdd.so"), folder.path("MocaAdd.so"))
+        .unwrap();
+    folder.moca(&cluster).fails_with("plug-ins");
+}

@@ -55,7 +55,7 @@ fn run(Arguments { files, task, common }: Arguments) -> Status {
         None => commands::read(&mut session, &files, prompt, &ctrl_c),
         // Results must not come from other settings than those that were asked for.
         Some(_) if session.has_failed() => Status::Failure,
-        Some(Task::Run(run)) => study::run(&mut session, &run, &ctrl_c),
+        Some(Task::Run(run)) => study::run(&mut session, &run, &common, &ctrl_c),
         Some(Task::Check(model)) => study::check(&mut session, &model, &ctrl_c),
         Some(Task::Debug(debug)) => study::debug(&mut session, &debug, prompt, &ctrl_c),
         Some(Task::Cluster(cluster)) => cluster::run(&mut session, &cluster, &common, &ctrl_c),

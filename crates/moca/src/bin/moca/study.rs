@@ -1,7 +1,7 @@
 //! `moca run`, `moca check`, `moca merge` and `moca debug`: work on one model.
 
 use crate::Status;
-use crate::arguments::{Debug, Display, Merge, Model, Run, Simulation};
+use crate::arguments::{Common, Debug, Display, Merge, Model, Run, Simulation};
 use crate::prompt::Prompt;
 use crate::signals::CtrlC;
 use moca_engine::campaign::{Accuracy, Count, Plan, Tries};
@@ -17,12 +17,12 @@ const STORIES: u64 = 10_000;
 /// The default ceiling of `--accuracy`, which a mean of 0 never reaches.
 const MOST_STORIES: u64 = 10_000_000;
 
-pub fn run(session: &mut Session, run: &Run, ctrl_c: &CtrlC) -> Status {
+pub fn run(session: &mut Session, run: &Run, common: &Common, ctrl_c: &CtrlC) -> Status {
     deliver(session, &run.display, run.bank.as_deref(), |session| {
         let net = ctrl_c.fatal_during(|| load_one(session, &run.model))?;
         let mut plan = plan(session, &net, &run.simulation)?;
         plan.shard = run.shard;
-        plan.before_replay = Some(how_to_debug(&run.model));
+        plan.before_replay = Some(how_to_debug(&run.model, common));
         plan.accuracy = run.accuracy.map(|ratio| Accuracy { ratio, state: None });
         if plan.accuracy.is_some() && run.simulation.stories.is_none() && plan.tries.is_none() {
             plan.stories = Count::More(MOST_STORIES);
@@ -36,7 +36,7 @@ pub fn run(session: &mut Session, run: &Run, ctrl_c: &CtrlC) -> Status {
 }
 
 /// The command that opens the debugger on `model`.
-fn how_to_debug(model: &Model) -> Message {
+fn how_to_debug(model: &Model, common: &Common) -> Message {
     let Model { files, parser, options, net, duration, set } = model;
     let options = [
         ("--parser", parser.map(|it| it.names[0].to_owned())),
@@ -45,8 +45,12 @@ fn how_to_debug(model: &Model) -> Message {
         ("--duration", duration.map(|it| it.to_string())),
     ];
     let values = set.iter().map(|(name, value)| ("--set", Some(format!("{name}={value}"))));
-    let options =
-        options.into_iter().chain(values).filter_map(|(name, value)| Some([name.into(), value?]));
+    let plug_ins = common.plugin.iter().map(|file| ("--plugin", Some(file.display().to_string())));
+    let options = options
+        .into_iter()
+        .chain(values)
+        .chain(plug_ins)
+        .filter_map(|(name, value)| Some([name.into(), value?]));
     let words = files.iter().map(|file| file.display().to_string()).chain(options.flatten());
     let words = words.map(|word| crate::quoting::for_user(&word)).collect::<Vec<_>>().join(" ");
     say!(

@@ -19,7 +19,8 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn new(net: &Net, plan: Plan, jobs: u64) -> Job {
+    /// The run of `plan` in `jobs` shards, with plug-ins that have these checksums.
+    pub fn new(net: &Net, plan: Plan, jobs: u64, plug_ins: &[u32]) -> Job {
         // A shard with nothing to do is not worth a task.
         let shards = jobs.min(plan.samples().number()).max(1);
         let (stories, seed, capacity) = (plan.stories.number(), plan.seed, plan.settings.capacity);
@@ -31,6 +32,7 @@ impl Job {
             format!("// tries {}", plan.tries.map_or(0, |tries| tries.sets.number())),
             format!("// jobs {shards}"),
             format!("// sequences {:?}", plan.sequences),
+            format!("// plug-ins {plug_ins:08x?}"),
             format!("set seed {seed};"),
             format!("set max-loop {};", plan.settings.max_loop),
             format!("set max-histo {};", bound(capacity.histogram)),

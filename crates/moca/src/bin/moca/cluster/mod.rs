@@ -64,17 +64,30 @@ fn prepare(
     let net = study::load_one(session, &cluster.model)?;
     let plan = study::plan(session, &net, &cluster.simulation)?;
     session.check_plan(&net, &plan)?;
-    let job = Job::new(session.net(&net)?, plan, cluster.jobs);
+    let plug_ins: Vec<_> =
+        common.plugin.iter().map(|file| plug_in(file)).collect::<Result<_, _>>()?;
+    let checksums: Vec<_> = plug_ins.iter().map(|(_, checksum)| *checksum).collect();
+    let job = Job::new(session.net(&net)?, plan, cluster.jobs, &checksums);
     let stem = cluster.model.files[0].file_stem().unwrap_or_default().display();
     let path = cluster.dir.clone().unwrap_or_else(|| format!("{stem}-{}", job.tag()).into());
     let folder = Folder::open(&path, &job)?;
     let moca = std::env::current_exe().map_err(Message::verbatim)?;
-    let command = [text_of(&moca)?];
-    let _ = common;
+    let mut command = vec![text_of(&moca)?];
+    command.extend(plug_ins.iter().map(|(path, _)| format!("--plugin={path}")));
     let directives = if cluster.script { &cluster.sbatch[..] } else { &[] };
     let script = job.script(&text_of(&folder.path)?, &command, directives);
     write_whole(&folder.file(SCRIPT), script.as_bytes())?;
     Ok((net, job, folder))
+}
+
+/// The absolute path of a plug-in, and its checksum: shards of two versions of it must not be mixed.
+fn plug_in(file: &Path) -> Result<(String, u32), Message> {
+    let name = file.display();
+    let failure = |error: std::io::Error| {
+        say!("cannot read \"{name}\": {error}", "impossible de lire \"{name}\" : {error}")
+    };
+    let checksum = crc32fast::hash(&std::fs::read(file).map_err(failure)?);
+    Ok((text_of(&std::path::absolute(file).map_err(failure)?)?, checksum))
 }
 
 fn text_of(path: &Path) -> Result<String, Message> {
