@@ -145,3 +145,9 @@ fn a_net_that_is_loaded_again_starts_afresh_and_loses_nothing() {
         on_pump(&format!("simul Pump {{story 5}};\n{again}")).succeeds().says("`def.old`");
     assert_eq!(outcome.output, "5\n/*\n  1 def (3 histories)\n  2 def.old (5 histories)\n*/\n");
 }
+
+#[test]
+fn a_traced_batch_starts_from_its_own_seed() {
+    let simul = "simul Pump {story 5 seed 7 batch 2 {inc-seed 10 trace {Info \"%$S of %$C\"}}};";
+    script(with_net(PUMP, simul)).succeeds().prints("2 of 7").prints("2 of 17").prints("1 of 27");
+}

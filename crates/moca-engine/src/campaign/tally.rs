@@ -4,7 +4,7 @@ use super::Event;
 use super::agenda::{Agenda, Sets};
 use super::pieces::Piece;
 use super::plan::Plan;
-use moca_stats::{Bank, Results, UnfinishedSet};
+use moca_stats::{Bank, Numbering, Results, UnfinishedSet};
 
 pub(super) struct Tally<'a> {
     plan: &'a Plan,
@@ -28,12 +28,13 @@ impl<'a> Tally<'a> {
     /// Takes in the `results` of the first histories of `piece`, which are all of them unless the run was stopped.
     pub fn take(&mut self, piece: &Piece, mut results: Results, report: &mut dyn FnMut(Event)) {
         let (first, capacity) = (piece.ranks.start, self.plan.settings.capacity);
-        let (_, first_number) = piece.numbering.locate(first);
+        let (seed, first_number) = piece.numbering.locate(first);
         results.renumber(|number| number - first_number + first + 1);
         self.stories += results.samples;
         if self.plan.batch.is_some_and(|batch| batch.trace) {
             let batch = self.batch.get_or_insert_with(|| self.blank.clone());
-            batch.record(piece.numbering, first, &results, capacity);
+            // A batch starts from its own seed, as the run of that seed alone would.
+            batch.record(Numbering::of_seed(seed), first_number - 1, &results, capacity);
             let ended = piece.ends_batch && results.samples == piece.stories();
             self.batch.take_if(|_| ended).inspect(|batch| report(Event::Batch(batch)));
         }
