@@ -98,12 +98,36 @@ pub fn syntax_error<R: RuleType>(
     let expected =
         expected.unwrap_or_else(|| say!("it has no place here", "cela n'a pas sa place ici"));
     let error = source.syntax_error(offset + at, &expected, keywords);
-    // A misspelt keyword that starts a declaration reads as a name, and the grammar stops after it.
     let (before, after) = source.text()[offset..].split_at(at);
+    if let Some(advice) = usual_advice(before, after) {
+        return error.note(advice);
+    }
+    // A misspelt keyword that starts a declaration reads as a name, and the grammar stops after it.
     let word = if after.starts_with(':') { before } else { &after[..word_length(after)] };
     match keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) {
         true => error,
         false => error.suggest(word, keywords.iter().copied()),
+    }
+}
+
+/// What to say of a habit from another language, when the grammar stops between `before` and `after`.
+fn usual_advice(before: &str, after: &str) -> Option<Message> {
+    let next = after.chars().next()?;
+    let follows = |signs: &[&str]| signs.iter().any(|sign| before.trim_end().ends_with(sign));
+    match next {
+        '&' | '|' if before.ends_with(next) => Some(say!(
+            "this operator is written with one sign: `{next}`",
+            "cet opérateur s'écrit avec un seul signe : `{next}`"
+        )),
+        '#' if follows(&["!!", "{"]) => Some(say!(
+            "a marking cannot be assigned: only arcs move tokens",
+            "un marquage ne peut pas être affecté : seuls les arcs déplacent des jetons"
+        )),
+        '0'..='9' if follows(&["TR:", "net"]) => Some(say!(
+            "a name that starts with a digit is written between backquotes",
+            "un nom qui commence par un chiffre s'écrit entre accents graves"
+        )),
+        _ => None,
     }
 }
 
