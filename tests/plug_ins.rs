@@ -163,3 +163,18 @@ fn the_tasks_of_a_cluster_run_load_its_plug_in_and_another_version_is_refused() 
         .unwrap();
     folder.moca(&cluster).fails_with("plug-ins");
 }
+
+#[test]
+fn a_kill_in_the_middle_of_a_write_leaves_the_old_file_whole() {
+    use std::os::unix::process::ExitStatusExt;
+    // This plug-in has the system kill the process as soon as a file passes 16 bytes.
+    let folder = compiled(include_str!("plug_ins/kill.c"), &[]).with("f", "old");
+    for write in ["save", "result save N", "display net N >"] {
+        let commands = format!("simul N {{story 2}}; {write} \"f\";");
+        let script = with_net("net N { OPT: duration 10; ES: X = 1; };", &commands);
+        std::fs::write(folder.path("c.mok"), script).unwrap();
+        let killed = folder.command(&["--plugin", "MocaAdd.so", "c.mok"]).output().unwrap();
+        assert_eq!(killed.status.signal(), Some(9), "{write}");
+        assert_eq!(folder.read("f"), "old");
+    }
+}
