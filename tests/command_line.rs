@@ -201,3 +201,45 @@ fn the_language_follows_the_locale() {
     );
     outcome.fails_with("erreur : il n'y a pas de réseau `X`").prints("aide");
 }
+
+#[test]
+fn a_call_never_writes_over_its_model_or_its_banks() {
+    let folder = pump();
+    let call = |line: &str| folder.moca(&line.split_whitespace().collect::<Vec<_>>());
+    call("run pump.net --stories 4 --shard 1/2 --bank 1.bank").succeeds();
+    call("run pump.net --stories 4 --shard 2/2 --bank 2.bank").succeeds();
+    for (line, victim) in [
+        ("run pump.net --output ./pump.net", "the model \"pump.net\""),
+        ("run pump.net --bank pump.net", "the model \"pump.net\""),
+        ("run pump.net --bank new --output ./new", "the bank \"new\""),
+        ("cluster pump.net --jobs 2 --output pump.net", "the model \"pump.net\""),
+        ("instantiate pump.net --output pump.net", "the model \"pump.net\""),
+        ("merge pump.net --bank 1.bank 2.bank --output 2.bank", "the bank \"2.bank\""),
+    ] {
+        call(line).exits_with(2).says(&format!("would write over {victim}"));
+    }
+    assert_eq!(folder.read("pump.net"), PUMP);
+    assert!(!folder.path("new").exists());
+    call("merge pump.net --bank 1.bank 2.bank --save 1.bank").succeeds();
+    let merged = call("merge pump.net --bank 1.bank --format csv").table();
+    assert_eq!(merged.row("Down", "probability").samples, 4);
+}
+
+#[test]
+fn the_cause_of_a_missing_file_is_said_in_french() {
+    for command in ["load \"none\";", "load Moca \"none\";", "result load Pump \"none\";"] {
+        pump()
+            .script(with_net(PUMP, &format!("set language french; {command}")))
+            .fails_with("ce fichier n'existe pas");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn results_that_a_full_disk_refuses_go_to_the_output() {
+    for option in ["--output", "--bank"] {
+        let outcome = run(&pump(), &format!("--stories 5 {option} /dev/full"));
+        let table = outcome.fails_with("no space left on the disk").table();
+        assert_eq!(table.row("Down", "probability").samples, 5);
+    }
+}

@@ -48,7 +48,7 @@ impl PlugIns {
             "impossible de charger l'extension \"{name}\""
         );
         let path =
-            path.canonicalize().map_err(|error| failure.detailed(&Message::verbatim(error)))?;
+            path.canonicalize().map_err(|error| failure.detailed(&Message::of_io_error(&error)))?;
         if self.loaded.iter().any(|plug_in| plug_in.path == path) {
             return Ok(());
         }

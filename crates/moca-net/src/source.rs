@@ -2,7 +2,7 @@
 
 use crate::{Message, limits, say};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::Read;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -41,7 +41,7 @@ impl Source {
         let mut bytes = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(limits::FILE_SIZE + 1).read_to_end(&mut bytes))
-            .map_err(|error| failure.detailed(&Message::verbatim(error)))?;
+            .map_err(|error| failure.detailed(&Message::of_io_error(&error)))?;
         if bytes.len() as u64 > limits::FILE_SIZE {
             let limit = limits::FILE_SIZE >> 20;
             return Err(failure.detailed(&say!(
@@ -82,6 +82,27 @@ impl Source {
         let start = self.text().floor_char_boundary(bytes.start);
         let end = self.text().ceil_char_boundary(bytes.end.clamp(start, self.text().len()));
         Span { source: self.clone(), bytes: start..end }
+    }
+}
+
+impl Message {
+    /// The cause of a failure on a file. The system speaks English only, so the usual ones are said here.
+    pub fn of_io_error(error: &io::Error) -> Message {
+        use io::ErrorKind::*;
+        match error.kind() {
+            NotFound => say!("there is no such file", "ce fichier n'existe pas"),
+            PermissionDenied => say!("permission denied", "permission refusée"),
+            ReadOnlyFilesystem => say!("the disk is read-only", "le disque est en lecture seule"),
+            StorageFull | QuotaExceeded => say!("no space left on the disk", "le disque est plein"),
+            IsADirectory => say!("it is a folder", "c'est un dossier"),
+            NotADirectory => {
+                say!(
+                    "a part of its path is not a folder",
+                    "une partie du chemin n'est pas un dossier"
+                )
+            }
+            _ => Message::verbatim(error),
+        }
     }
 }
 

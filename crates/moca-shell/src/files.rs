@@ -91,14 +91,10 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Message {
     failure.detailed(&cause(error))
 }
 
-/// The system speaks English only, so the usual causes are said here.
+/// Why a file cannot be written.
 pub(crate) fn cause(error: &io::Error) -> Message {
-    use io::ErrorKind::*;
     match error.kind() {
-        NotFound => say!("the folder does not exist", "le dossier n'existe pas"),
-        PermissionDenied => say!("permission denied", "permission refusée"),
-        StorageFull | QuotaExceeded => say!("no space left on the disk", "le disque est plein"),
-        IsADirectory => say!("it is a folder", "c'est un dossier"),
-        _ => Message::verbatim(error),
+        io::ErrorKind::NotFound => say!("the folder does not exist", "le dossier n'existe pas"),
+        _ => Message::of_io_error(error),
     }
 }

@@ -84,14 +84,13 @@ impl Bank {
 
 /// Reads the header first, so that a huge or endless file of another kind is refused at once.
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Message> {
-    let file = std::fs::File::open(path).map_err(Message::verbatim)?;
+    let cause = |error| Message::of_io_error(&error);
+    let file = std::fs::File::open(path).map_err(cause)?;
     let mut bytes = Vec::new();
-    (&file).take(HEADER_SIZE as u64).read_to_end(&mut bytes).map_err(Message::verbatim)?;
+    (&file).take(HEADER_SIZE as u64).read_to_end(&mut bytes).map_err(cause)?;
     let (_, length) = header(&bytes)?;
     // One byte more shows whether something follows the checksum.
-    file.take(length + CHECKSUM_SIZE as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(Message::verbatim)?;
+    file.take(length + CHECKSUM_SIZE as u64 + 1).read_to_end(&mut bytes).map_err(cause)?;
     Ok(bytes)
 }
 

@@ -55,6 +55,6 @@ pub fn cannot_read(error: &io::Error) -> Message {
             "a line is longer than the limit of {limit} MB",
             "une ligne dépasse la limite de {limit} Mo"
         ),
-        _ => Message::verbatim(error),
+        _ => Message::of_io_error(error),
     })
 }

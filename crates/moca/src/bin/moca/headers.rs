@@ -10,7 +10,7 @@ pub fn write(session: &mut Session, folder: &Path) -> Status {
         std::fs::create_dir_all(folder).map_err(|error| {
             let name = folder.display();
             say!("cannot create \"{name}\"", "impossible de créer \"{name}\"")
-                .detailed(&Message::verbatim(error))
+                .detailed(&Message::of_io_error(&error))
         })?;
         moca_capi::HEADERS.iter().try_for_each(|(name, text)| {
             let path = folder.join(name);

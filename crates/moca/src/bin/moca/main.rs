@@ -5,6 +5,7 @@ mod cluster;
 mod commands;
 mod headers;
 mod instantiate;
+mod overwrites;
 mod prompt;
 mod quoting;
 mod signals;
@@ -48,6 +49,10 @@ fn main() -> ExitCode {
 fn run(Arguments { files, task, common }: Arguments) -> Status {
     let interactive = matches!(task, None | Some(Task::Debug(_))) && std::io::stdin().is_terminal();
     let mut session = startup::session(&common, interactive);
+    if let Some(Err(clash)) = task.as_ref().map(overwrites::check) {
+        session.report(clash);
+        return Status::WrongCall;
+    }
     // The line editor takes Ctrl-C for itself when it opens, so it must open before we catch it.
     let prompt = interactive.then(Prompt::open).and_then(Result::ok);
     let ctrl_c = CtrlC::catch(session.interrupt().clone(), interactive);
