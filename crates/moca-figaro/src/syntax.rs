@@ -71,6 +71,8 @@ pub struct Field {
     pub reset: Option<Rc<Term>>,
     pub mandatory: Option<bool>,
     pub modifiable: Option<bool>,
+    /// Whether `DESIGN` is among its roles.
+    pub design: Option<bool>,
     pub reliability: Vec<Rc<Reliability>>,
     pub kind: Option<Word>,
     /// The least and the most objects of an interface.
@@ -92,6 +94,7 @@ impl Field {
             reset: None,
             mandatory: None,
             modifiable: None,
+            design: None,
             reliability: Vec::new(),
             kind: None,
             cardinal: None,

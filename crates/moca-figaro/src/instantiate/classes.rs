@@ -247,7 +247,7 @@ impl Merger<'_> {
                 "l'interface `{name}` est héritée avec le genre `{before}`, que seul un sous-type peut remplacer"
             ));
         }
-        override_slots!(old, new: label domain default reset mandatory modifiable kind cardinal);
+        override_slots!(old, new: label domain default reset mandatory modifiable design kind cardinal);
         if !new.reliability.is_empty() {
             old.reliability.clone_from(&new.reliability);
         }

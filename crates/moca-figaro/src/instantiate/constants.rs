@@ -4,7 +4,7 @@ use super::terms::{Typed, Variability};
 use super::{Instantiator, Mode, Scope};
 use crate::context::{Name, Place};
 use crate::lower::{self, Leaves};
-use crate::order0::{Domain, Expr, FieldId};
+use crate::order0::{Domain, Expr, FieldId, Nature};
 use crate::syntax::Term;
 use moca_net::{Arithmetic, Net, Undefined, Value, dependency_order, say, show_cycle};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +16,8 @@ pub struct Definition {
     pub mode: Mode,
     /// Whether an error has been reported that makes its domain a guess.
     pub lacks_domain: bool,
+    /// Whether it has `ROLE DESIGN`.
+    pub is_of_design: bool,
     is_under_way: bool,
     /// For a prototype, the fields of its own that it reads.
     own_reads: Vec<FieldId>,
@@ -23,7 +25,14 @@ pub struct Definition {
 
 impl Definition {
     pub fn new(term: Option<Rc<Term>>, mode: Mode) -> Definition {
-        Definition { term, mode, lacks_domain: false, is_under_way: false, own_reads: Vec::new() }
+        Definition {
+            term,
+            mode,
+            lacks_domain: false,
+            is_of_design: false,
+            is_under_way: false,
+            own_reads: Vec::new(),
+        }
     }
 }
 
@@ -52,7 +61,8 @@ impl Instantiator<'_> {
     pub(super) fn define(&mut self, field: FieldId) {
         let Some(term) = self.definitions[field].term.take() else { return };
         let scope = Scope::new(self.definitions[field].mode, Some(self.model.fields[field].object));
-        let outer = std::mem::replace(&mut self.scope, scope);
+        let in_law = self.model.fields[field].nature == Nature::Parameter;
+        let outer = std::mem::replace(&mut self.scope, Scope { in_law, ..scope });
         self.definitions[field].is_under_way = true;
         let value = self.term(&term);
         self.definitions[field].is_under_way = false;
@@ -181,6 +191,14 @@ impl Instantiator<'_> {
     }
 
     pub(super) fn warn_of_truncations(&mut self) {
+        for (place, exponent) in std::mem::take(&mut self.exponents) {
+            if let Some(Ok(Value::Int(exponent @ ..0))) = self.evaluate(&exponent) {
+                self.context.warn(place, say!(
+                    "a power of integers is rounded down, and this exponent is {exponent}: write the base as a real, such as 10.0",
+                    "une puissance d'entiers est arrondie par défaut, et cet exposant vaut {exponent} : écrivez la base en réel, comme 10.0"
+                ));
+            }
+        }
         for Division { place, first, rest } in std::mem::take(&mut self.divisions) {
             let mut integer = |expr: &Expr| Some(self.evaluate(expr)?.ok()?.int());
             let mut left = integer(&first);

@@ -212,6 +212,7 @@ impl Instantiator<'_> {
         let id = self.add_field(object, word, nature, field.domain.clone().unwrap_or(Domain::Real));
         self.definitions[id] = Definition::new(term.filter(|_| field.domain.is_some()), mode);
         self.definitions[id].lacks_domain = field.domain.is_none();
+        self.definitions[id].is_of_design = field.design == Some(true);
         self.model.fields[id].resets = resets;
         self.model.fields[id].label = given.and_then(|it| it.label).or(field.label);
         self.context.grow_by_names(word.place, self.model.fields[id].label);

@@ -56,13 +56,25 @@ struct Scope {
     /// The tied variables, the innermost last.
     tied: Vec<(Name, ObjectId)>,
     in_formula: bool,
+    /// Whether a `DIST_PARAMETER` is in its place here.
+    in_law: bool,
+    /// How many terms have been met whose value changes between events.
+    clocks: usize,
     /// While a class is checked, the fields that have been named with no object.
     own_reads: Vec<FieldId>,
 }
 
 impl Scope {
     fn new(mode: Mode, owner: Option<ObjectId>) -> Scope {
-        Scope { mode, owner, tied: Vec::new(), in_formula: false, own_reads: Vec::new() }
+        Scope {
+            mode,
+            owner,
+            tied: Vec::new(),
+            in_formula: false,
+            in_law: false,
+            clocks: 0,
+            own_reads: Vec::new(),
+        }
     }
 
     fn on_prototypes(&self) -> bool {
@@ -98,6 +110,8 @@ pub struct Instantiator<'a> {
     definitions: Vec<Definition>,
     values: FxHashMap<FieldId, Value>,
     divisions: Vec<Division>,
+    /// The constant exponents of integer powers, other than literals.
+    exponents: Vec<(Place, Expr)>,
     scope: Scope,
     depth: usize,
     trials: usize,
@@ -129,6 +143,7 @@ impl<'a> Instantiator<'a> {
             definitions: Vec::new(),
             values: FxHashMap::default(),
             divisions: Vec::new(),
+            exponents: Vec::new(),
             scope: Scope::new(Mode::Own, None),
             depth: 0,
             trials: 0,

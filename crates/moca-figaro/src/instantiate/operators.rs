@@ -61,12 +61,23 @@ impl Instantiator<'_> {
     }
 
     pub(super) fn power(&mut self, terms: &[Term; 2]) -> Typed {
-        let operands: Operands = terms.iter().map(|term| self.number(term)).collect();
-        // Whoever writes `10 ** -3` wants 0.001.
+        let (base, size) = (self.number(&terms[0]), self.context.size);
+        let exponent = self.number(&terms[1]);
+        let is_constant = exponent.variability == Variability::Constant;
+        let operands = Operands::from_iter([base, exponent]);
+        // Whoever writes `10 ** -3` or `10 ** -n` wants a fraction.
         let ty = match operands.exprs[1] {
-            Expr::Literal(Value::Int(..0)) => Type::Real,
+            Expr::Literal(Value::Int(..0)) | Expr::Negate(_) => Type::Real,
             _ => operands.numeric_type(),
         };
+        let is_computed = is_constant && !matches!(operands.exprs[1], Expr::Literal(_));
+        if ty == Type::Int
+            && is_computed
+            && !self.scope.on_prototypes()
+            && self.context.grow(terms[1].place, self.context.size - size)
+        {
+            self.exponents.push((terms[1].place, operands.exprs[1].clone()));
+        }
         operands.result(ty, |exprs| Expr::Power(ty, pair(exprs)))
     }
 
@@ -196,7 +207,17 @@ impl Instantiator<'_> {
             self.wrong_count(word, "x", arguments);
             return None;
         }
+        let clocks = self.scope.clocks;
         let mut operands: Operands = arguments.iter().map(|term| check(self, term)).collect();
+        if let Builtin::History(HistoryOperator::TimeTrue | HistoryOperator::Integral) = builtin {
+            if self.scope.clocks > clocks {
+                self.context.warn(word.place, say!(
+                    "`{name}` holds its operand at the value that it had after the last event, though here it changes with time: the result is an approximation",
+                    "`{name}` garde à son opérande la valeur qu'il avait après le dernier événement, alors qu'il varie ici avec le temps : le résultat est approché"
+                ));
+            }
+            self.scope.clocks += 1;
+        }
         let ty = match builtin {
             Builtin::Mathematical(function) => function.result_type(operands.numeric_type()),
             Builtin::History(HistoryOperator::Once) => Type::Bool,
@@ -280,8 +301,8 @@ impl Instantiator<'_> {
                     };
                     Typed::literal(Value::Int(variant))
                 }
-                (_, Distribution::Erlang, 1) => self.integer(term),
-                _ => self.number(term),
+                (_, Distribution::Erlang, 1) => self.in_law(term, Self::integer),
+                _ => self.in_law(term, Self::number),
             };
             self.copied(term, &parameter, copies);
             operands.push(parameter);

@@ -98,7 +98,8 @@ impl Instantiator<'_> {
         let model = self.context.text(data.model.name);
         let mut parameters = FxHashMap::default();
         for (word, term) in &data.parameters {
-            let (name, value) = (self.context.text(word.name), self.number(term).expr);
+            let (name, value) =
+                (self.context.text(word.name), self.in_law(term, Self::number).expr);
             match known().find(|&known| known == usual_spelling(&name)) {
                 Some(known) if parameters.insert(known, value).is_none() => {}
                 Some(_) => self.error(

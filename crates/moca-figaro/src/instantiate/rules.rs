@@ -220,7 +220,14 @@ impl Instantiator<'_> {
         }
         let does_nothing =
             written.actions.is_none() && written.repairs.is_none() && failure.is_none();
-        if does_nothing && self.scope.mode == Mode::Checking {
+        let has_failures = self.scope.owner.is_some_and(|it| !self.failures[it].is_empty());
+        if does_nothing && is_fault && has_failures && self.scope.mode == Mode::Own {
+            let name = self.context.text(word.name);
+            self.context.warn(word.place, say!(
+                "`{name}` changes nothing: it has no `INDUCING`, and is not the name of a failure",
+                "`{name}` ne change rien : il n'a pas de `PROVOQUE`, et ce n'est pas le nom d'une panne"
+            ));
+        } else if does_nothing && self.scope.mode == Mode::Checking {
             let name = self.context.text(word.name);
             let message = say!(
                 "`{name}` has no action: it needs `INDUCING`, unless it is a fault named after a failure or a repair with `REPAIRS`",

@@ -295,6 +295,16 @@ impl Instantiator<'_> {
             );
             return false;
         }
+        if self.scope.mode == Mode::Checking
+            && let Some(&field) =
+                condition.expr.fields().iter().find(|&&it| !self.definitions[it].is_of_design)
+        {
+            let name = self.context.text(self.model.fields[field].name);
+            self.context.warn(filter.place, say!(
+                "`{name}` chooses the objects of a set, so it should be declared with `ROLE DESIGN`",
+                "`{name}` choisit les objets d'un ensemble, et devrait donc être déclaré avec `ROLE CONCEPTION`"
+            ));
+        }
         if self.scope.on_prototypes() {
             return true;
         }

@@ -119,7 +119,10 @@ impl Instantiator<'_> {
                 at_least(count, terms.iter().map(|term| self.boolean(term)).collect())
             }
             Form::Call(function, arguments) => self.call(*function, arguments)?,
-            Form::CurrentDate => changing(Expr::CurrentDate, Variability::Time),
+            Form::CurrentDate => {
+                self.scope.clocks += 1;
+                changing(Expr::CurrentDate, Variability::Time)
+            }
             Form::Rand => changing(Expr::Rand, Variability::Chance),
             Form::Failure(path) => self.failure(path.as_ref(), place)?,
             Form::Cardinal(set) => Typed::literal(Value::Int(self.set(set)?.objects.len() as i64)),
@@ -142,6 +145,16 @@ impl Instantiator<'_> {
             self.scope.own_reads.push(id);
         }
         let field = &self.model.fields[id];
+        if field.nature == Nature::Parameter
+            && self.scope.mode == Mode::Checking
+            && !self.scope.in_law
+        {
+            let name = self.context.text(field.name);
+            self.context.warn(path.place(), say!(
+                "`{name}` is declared as a parameter of laws, and this is no law: declare it as a `CONSTANT`",
+                "`{name}` est déclaré comme paramètre de loi, et ceci n'est pas une loi : déclarez-le comme `CONSTANTE`"
+            ));
+        }
         let variability = match field.nature.is_constant() {
             true => Variability::Constant,
             false => Variability::State,
@@ -183,13 +196,13 @@ impl Instantiator<'_> {
             }
         };
         let failures: Vec<_> = self.failures[object].iter().copied().map(Expr::Field).collect();
-        let is_of_order_0 = !self.classes.all[self.class_of[object]].is_declared;
-        if failures.is_empty() && is_of_order_0 {
+        // A class has been warned of once for all its objects.
+        if failures.is_empty() && matches!(self.scope.mode, Mode::Checking | Mode::Own) {
             self.context.warn(
                 place,
                 say_with!(
-                    "{owner} declares no failure, so it always counts as working",
-                    "{owner} ne déclare aucune panne, et compte donc toujours comme en marche",
+                    "{owner} declares no failure: an object that has none always counts as working",
+                    "{owner} ne déclare aucune panne : un objet qui n'en a pas compte toujours comme en marche",
                     owner = self.describe(object),
                 ),
             );
@@ -256,6 +269,14 @@ impl Instantiator<'_> {
             Fold::Minimum => terms.result(ty, call(Function::Min)),
             Fold::Maximum => terms.result(ty, call(Function::Max)),
         })
+    }
+
+    /// A parameter of a law or of a reliability model, as `check` instantiates it.
+    pub(super) fn in_law(&mut self, term: &Term, check: fn(&mut Self, &Term) -> Typed) -> Typed {
+        let outer = std::mem::replace(&mut self.scope.in_law, true);
+        let typed = check(self, term);
+        self.scope.in_law = outer;
+        typed
     }
 
     pub(super) fn boolean(&mut self, term: &Term) -> Typed {

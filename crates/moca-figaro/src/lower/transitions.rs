@@ -41,10 +41,13 @@ impl Lowering<'_> {
             if law.distribution == Distribution::Instantaneous {
                 self.check_sum(&mut transition, &rule.events);
             }
-            let id = self.net.add_transition(transition);
-            self.note_origin(Site::Transition(id), rule.heading.place);
-            self.note_origin(Site::Delay(id), law.place);
-            self.note_origin(Site::Firing(id), law.place);
+            let first = self.cycle_at_start(&transition, &mut names);
+            for transition in [transition].into_iter().chain(first) {
+                let id = self.net.add_transition(transition);
+                self.note_origin(Site::Transition(id), rule.heading.place);
+                self.note_origin(Site::Delay(id), law.place);
+                self.note_origin(Site::Firing(id), law.place);
+            }
         }
         self.warn_of_double_models(&rules);
     }
@@ -104,14 +107,44 @@ impl Lowering<'_> {
 
     /// `CYCLE_M` counts only the time during which it is enabled, and a calendar of the net has no memory.
     fn cycle_of_enabled_time(&mut self, transition: &mut Transition, parameters: &[Expr]) -> Law {
+        let has_fired = self.note_firing(transition);
+        let (period, first) = (parameters[0].clone(), parameters[1].clone());
+        Law::new(LawKind::Dirac, [has_fired.choose(period, first)])
+    }
+
+    /// A calendar of the net has only dates after the present, so `CYCLE (T, 0)` needs a twin for time 0.
+    fn cycle_at_start(
+        &mut self,
+        cycle: &Transition,
+        names: &mut UniqueNames,
+    ) -> Option<Transition> {
+        let is_calendar = cycle.delay.kind == LawKind::PeriodicFrom;
+        let first = cycle.delay.parameters.get(1).filter(|_| is_calendar)?;
+        if matches!(first, Expr::Literal(date) if date.real() > 0.0) {
+            return None;
+        }
+        let mut twin = Transition {
+            effect: cycle.effect.clone(),
+            guards: cycle.guards.clone(),
+            delay: Law::new(LawKind::Dirac, [Expr::from(0.0)]),
+            ..Transition::new(names.claim(format!("{}_at_0", cycle.name)))
+        };
+        let has_fired = self.note_firing(&mut twin);
+        let dates = [first.clone(), 0.0.into()];
+        twin.guards.extend(dates.map(|date| Expr::Time.compare(Comparison::Equal, date)));
+        twin.guards.push(!has_fired);
+        Some(twin)
+    }
+
+    /// A new variable, which `transition` makes true.
+    fn note_firing(&mut self, transition: &mut Transition) -> Expr {
         let name = self.names.claim(format!("{}.has_fired", transition.name));
         let has_fired =
             self.net.add_variable(Variable::new(name, Type::Bool, Role::State(false.into())));
         if let Effect::Sequence(actions) = &mut transition.effect {
             actions.push(Statement::Assign(has_fired, true.into()));
         }
-        let (period, first) = (parameters[0].clone(), parameters[1].clone());
-        Law::new(LawKind::Dirac, [Expr::from(has_fired).choose(period, first)])
+        has_fired.into()
     }
 
     /// Where the last alternative gives its probability too, they must add up to 1: this is checked now

@@ -88,6 +88,8 @@ impl Builder<'_> {
         mut pairs: Pairs,
     ) -> Field {
         let mut field = Field::new(self.word(&next(&mut pairs)), nature);
+        let roles = pairs.clone().filter(|pair| pair.as_rule() == Rule::role);
+        field.design = roles.map(|role| role.as_str().trim_end() == "DESIGN").max();
         self.slots(pairs, |this, slot, value| {
             this.check_slot(slot, nature, holder);
             match slot.as_rule() {

@@ -72,9 +72,15 @@ pub fn starts_like_figaro(text: &str) -> bool {
                 return directives.iter().any(|directive| rest.starts_with(directive));
             }
             (_, length) => {
-                let keyword =
-                    Keyword::in_any_language(&rest[..length]).map_or("", Keyword::english);
-                return matches!(keyword, "OBJECT" | "SYSTEM_OBJECT" | "CLASS" | "KB_DESCRIPTION")
+                let english =
+                    |word: &str| Keyword::in_any_language(word).map_or("", Keyword::english);
+                let keyword = english(&rest[..length]);
+                // `object a IS_A b` is recognised too, so that the reader can name the slip.
+                let third = rest.split_whitespace().nth(2).unwrap_or("");
+                let is_object = english(&rest[..length].to_uppercase()) == "OBJECT"
+                    && english(&third.to_uppercase()) == "IS_A";
+                return is_object
+                    || matches!(keyword, "OBJECT" | "SYSTEM_OBJECT" | "CLASS" | "KB_DESCRIPTION")
                     || matches!(keyword, "STEPS_ORDER" | "GROUP_NAMES" | "SYSTEM_NAMES");
             }
         }

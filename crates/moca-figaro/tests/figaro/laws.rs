@@ -103,6 +103,22 @@ fn a_cycle_keeps_to_its_calendar() {
 }
 
 #[test]
+fn a_cycle_may_start_at_time_0() {
+    let ticks = |first: &str, condition: &str| {
+        let model = format!(
+            "OBJECT o IS_A t; CONSTANT zero DOMAIN REAL = 0; ATTRIBUTE n DOMAIN INTEGER = 0; FAILURE late;
+             OCCURRENCE MAY_OCCUR FAULT late DIST C_T (4);
+               IF {condition} MAY_OCCUR TRANSITION tick DIST CYCLE (10, {first}) INDUCING n <-- n + 1;"
+        );
+        values(&model, "n(o)", "0, 9, 10, 25")
+    };
+    assert_eq!(ticks("0", "TRUE"), [1.0, 1.0, 2.0, 3.0]);
+    assert_eq!(ticks("zero", "TRUE"), [1.0, 1.0, 2.0, 3.0]);
+    assert_eq!(ticks("zero + 4", "TRUE"), [0.0, 1.0, 1.0, 3.0]);
+    assert_eq!(ticks("0", "late"), [0.0, 0.0, 1.0, 2.0]);
+}
+
+#[test]
 fn a_cycle_with_memory_counts_only_the_time_that_it_is_enabled() {
     let model = "OBJECT o IS_A t; ATTRIBUTE n DOMAIN INTEGER = 0; phase DOMAIN INTEGER = 1;
         OCCURRENCE

@@ -156,12 +156,24 @@ fn constants_stay_constants_of_the_net() {
 
 #[test]
 fn figaro_is_recognised_by_its_first_words() {
-    for text in ["OBJET a EST_UN t;", "\n(* c *) x", "#include \"kb.fi\"", "/* c */ STEPS_ORDER a;"]
-    {
+    for text in [
+        "OBJET a EST_UN t;",
+        "Objet a est_un t;",
+        "\n(* c *) x",
+        "#include \"kb.fi\"",
+        "/* c */ STEPS_ORDER a;",
+    ] {
         assert!(moca_figaro::recognises(text), "{text}");
     }
     for text in ["", "net N { };", "class Pump end", "##parser Figaro", "/* open", "r := (a & b);"]
     {
         assert!(!moca_figaro::recognises(text), "{text}");
     }
+}
+
+#[test]
+fn an_exponent_with_a_minus_sign_gives_a_fraction() {
+    let model = "OBJECT o IS_A t; CONSTANT n DOMAIN INTEGER = 3;";
+    assert_eq!(value(model, "2 ** -n(o)"), 0.125);
+    assert_eq!(value(model, "2 ** n(o) / 3"), 2.0);
 }
