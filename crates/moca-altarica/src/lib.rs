@@ -26,13 +26,17 @@ use moca_net::{Diagnostic, ImportOptions, Net, Origins, Source, Translation, lim
 
 /// Whether `text` looks like an AltaRica model.
 pub fn recognises(text: &str) -> bool {
+    const OPENINGS: [&str; 5] = ["domain", "const", "class", "block", "node"];
     let mut words = read::syntax::tokens(text).map(|(_, word)| word);
-    let opens =
-        words.next().is_some_and(|it| ["domain", "const", "class", "block", "node"].contains(&it));
-    opens
-        && words
-            .next()
-            .is_some_and(|name| name.starts_with(|c: char| c.is_alphabetic() || c == '_'))
+    let (Some(first), Some(name)) = (words.next(), words.next()) else { return false };
+    let is_among = |word: &str, list: &[&str]| list.iter().any(|it| it.eq_ignore_ascii_case(word));
+    // A model that opens with a slip is recognised too, so that the reader can name it. Capitals
+    // are Figaro's.
+    let is_slip = first != "CLASS"
+        && (is_among(first, &OPENINGS) || read::syntax::UNSUPPORTED.contains(&first));
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == '"')
+        && (OPENINGS.contains(&first)
+            || is_slip && words.any(|word| is_among(word, &["end", "edon"])))
 }
 
 /// Translates the model that `sources` describe together.

@@ -19,7 +19,7 @@ pub(crate) const KEYWORDS: &[&str] = &[
 
 /// Words that open a construct of some AltaRica tool which is not read here.
 #[rustfmt::skip]
-const UNSUPPORTED: &[&str] = &[
+pub(crate) const UNSUPPORTED: &[&str] = &[
     "clones", "deletes", "include", "import", "package", "record", "operator", "function", "func",
     "link", "struct", "param", "sort", "sig", "nodeproperty", "property", "remark", "preemptible",
     "attribute",
@@ -94,6 +94,13 @@ fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
         ErrorVariant::ParsingError { positives, .. } => &positives[..],
         ErrorVariant::CustomError { .. } => &[],
     };
+    if wanted.contains(&Rule::edon) && statement.last() == Some(&(position, "if")) {
+        return Diagnostic::error(say!(
+            "an assertion of Data-Flow cannot start with `if`: write `flow = if c then a else b;`",
+            "une assertion de Data-Flow ne peut pas commencer par `if` : écrivez `flux = if c then a else b;`"
+        ))
+        .at(source.span(position..position + "if".len()));
+    }
     let error = source.syntax_error(position, &expected(wanted), KEYWORDS);
     let slip = statement.iter().rev().take(3).find_map(|(_, word)| wrong_case(word, KEYWORDS));
     slip.filter(|slip| *slip != error.message).into_iter().fold(error, Diagnostic::note)

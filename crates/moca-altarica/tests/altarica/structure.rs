@@ -114,3 +114,13 @@ fn a_model_that_unfolds_without_bound_is_refused() {
     let model = format!("block B event e, all; transition e: true -> skip; all: {choices}; end");
     assert!(refusal(&model, "").contains("once flattened"));
 }
+
+#[test]
+fn a_model_that_opens_with_a_slip_is_still_recognised() {
+    for text in ["Block B end", "package P class C end end", "include \"a.alt\"; node n edon"] {
+        assert!(moca_altarica::recognises(text), "{text}");
+    }
+    for text in ["CLASS end;", "Block diagram\ntop := (a | b)", "link := a | end;"] {
+        assert!(!moca_altarica::recognises(text), "{text}");
+    }
+}

@@ -136,6 +136,8 @@ fn decimal_comma(
     let uneven = arguments.windows(2).any(|pair| between(pair) != ",");
     let fits_joined =
         takes(arguments.len() - suspects.len()) && (uneven || !takes(arguments.len()));
-    let culprit = suspects.iter().find(|pair| fits_joined || leading_zero(pair))?;
+    // In `Weibull 1000 1,5` blanks separate the arguments, so the comma does not.
+    let has_blanks = arguments.windows(2).any(|pair| between(pair).trim().is_empty());
+    let culprit = suspects.iter().find(|pair| fits_joined || has_blanks || leading_zero(pair))?;
     Some(culprit[0].as_span().end())
 }

@@ -8,7 +8,7 @@ use crate::law::EventLaw;
 use crate::translation::import;
 use crate::tree::{EventKind, FaultTree};
 use laws::{Definition, Parameters};
-use moca_net::{Diagnostic, Source, Translation};
+use moca_net::{Diagnostic, Source, Translation, say};
 use syntax::{Rule, name, parts, span};
 
 /// Whether `text` looks like an Aralia fault tree.
@@ -31,10 +31,10 @@ pub fn recognises(text: &str) -> bool {
 
 /// Translates the fault tree that `sources` describe together.
 pub fn translate(sources: &[Source], options: &str) -> Result<Translation, Vec<Diagnostic>> {
-    import("Aralia", options, |_| read(sources))
+    import("Aralia", options, |warnings| read(sources, warnings))
 }
 
-fn read(sources: &[Source]) -> Result<FaultTree, Diagnostic> {
+fn read(sources: &[Source], warnings: &mut Vec<Diagnostic>) -> Result<FaultTree, Diagnostic> {
     let (mut definitions, mut events) = (Vec::new(), Vec::new());
     for source in sources {
         for statement in syntax::statements(source)? {
@@ -45,6 +45,13 @@ fn read(sources: &[Source]) -> Result<FaultTree, Diagnostic> {
                 _ => events.push((source, rule, name, value)),
             }
         }
+    }
+    if let Some(time) = definitions.iter().find(|it| name(&it.name) == "t") {
+        let message = say!(
+            "a last argument `t` is the time, and not this parameter, in any law that is whole without it",
+            "un dernier argument `t` est le temps, et non ce paramètre, dans toute loi qui est complète sans lui"
+        );
+        warnings.push(Diagnostic::warning(message).at(span(time.source, &time.name)));
     }
     let mut tree = FaultTree::default();
     let parameters = Parameters::define(&definitions, &mut tree)?;

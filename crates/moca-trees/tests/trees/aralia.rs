@@ -111,3 +111,17 @@ fn a_wrong_default_law_is_refused() {
     assert!(refusal("top := a;", "-default-law 'constant 2'").contains("outside [0, 1]"));
     assert!(refusal("top := a;", "-default-law 'constant 0,01'").contains("decimal comma"));
 }
+
+#[test]
+fn a_comma_between_digits_is_decimal_where_blanks_separate_the_arguments() {
+    for law in ["Weibull 1000 1,5", "GLM 0,5 0,1"] {
+        assert!(refusal(&format!("top := a; law a {law};"), "").contains("decimal comma"), "{law}");
+    }
+}
+
+#[test]
+fn a_parameter_named_like_the_time_gets_a_warning() {
+    let text = "top := a; parameter t 3; law a periodic-test 0.1 0.3 4 t;";
+    let translation = aralia::translate(&[Source::new("tree", text)], "-duration 1").unwrap();
+    assert!(translation.warnings[0].to_string().contains("`t` is the time"));
+}
