@@ -64,3 +64,24 @@ fn the_pressure_protection_system_has_its_known_mean_probability_of_failure() {
     let exact = (0..STEPS).map(fails_on_demand).sum::<f64>() / f64::from(STEPS);
     table.row("FailsOnDemand", "mean_value").estimates(exact);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_threads_give_the_same_results_under_a_memory_cap() {
+    let tree = r#"<opsa-mef><define-fault-tree name="F">
+        <define-gate name="top"><basic-event name="a"/></define-gate>
+        <define-basic-event name="a">
+          <uniform-deviate><float value="0"/><float value="1"/></uniform-deviate>
+        </define-basic-event></define-fault-tree></opsa-mef>"#;
+    let folder = Folder::new().with("tree.xml", tree);
+    let run = |cap: &str, options: &str| {
+        let line = format!("{cap} exec \"$0\" run tree.xml --stories 100 --format csv {options}");
+        let mut shell = folder.program("sh");
+        shell.args(["-c", &line, env!("CARGO_BIN_EXE_moca")]);
+        crate::harness::Outcome::of(&mut shell, "").succeeds().output
+    };
+    for tries in ["", "--tries 50"] {
+        let capped = run("ulimit -v 1000000;", &format!("--threads 64 {tries}"));
+        assert_eq!(capped, run("", &format!("--threads 1 {tries}")));
+    }
+}

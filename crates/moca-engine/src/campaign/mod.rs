@@ -8,6 +8,7 @@ mod agenda;
 mod pieces;
 mod pipeline;
 mod plan;
+mod pool;
 mod replay;
 mod tally;
 mod watch;
@@ -212,19 +213,8 @@ impl Campaign<'_> {
         let plug_ins = self.build.extension.as_ref().filter(|_| uses_plug_ins());
         let threads =
             if plug_ins.is_none_or(|it| it.thread_safe()) { self.plan.threads } else { 1 };
-        let mut builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         // Only these walk through expressions on the threads of the run.
-        if draws_parameters || plug_ins.is_some() {
-            builder = builder
-                .stack_size(limits::STACK_SIZE)
-                .start_handler(|_| limits::declare_deep_stack());
-        }
-        builder.build().map_err(|error| {
-            say!(
-                "cannot start the threads of the run (try fewer with `set threads`): {error}",
-                "impossible de lancer les fils d'exécution (essayez-en moins avec `set threads`) : {error}"
-            )
-        })
+        pool::start(threads, draws_parameters || plug_ins.is_some())
     }
 
     /// The results of a piece, unless the run has been stopped before it.
