@@ -28,6 +28,12 @@ pub const ERLANG_ORDER: f64 = 1e6;
 pub const UNKNOWNS: usize = 2_000;
 /// Causes of the members of a fault tree's common-cause groups, all added up.
 pub const COMMON_CAUSES: usize = 200_000;
+/// Words and signs in one Aralia file.
+pub const ARALIA_TOKENS: usize = 2_500_000;
+/// Tags and attributes in one Open-PSA file.
+pub const XML_PARTS: usize = 3_000_000;
+/// Words and signs in one AltaRica file.
+pub const ALTARICA_TOKENS: usize = 1_500_000;
 /// Bytes in the path of a component, which is repeated in the name of all that it holds.
 pub const PATH_LENGTH: usize = 1_000;
 /// Words and signs in a Figaro model, with those that macros and included files bring.
@@ -89,7 +95,10 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(STACK_SIZE)
-            .spawn_scoped(scope, work)
+            .spawn_scoped(scope, || {
+                declare_deep_stack();
+                work()
+            })
             .expect("the system can start a thread")
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))

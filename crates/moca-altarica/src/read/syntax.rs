@@ -1,4 +1,4 @@
-//! Runs the grammar within the limit on nesting, and words its errors.
+//! Runs the grammar within the limits on length and nesting, and words its errors.
 
 use moca_net::{Diagnostic, Message, Source, limits, say};
 use pest::Parser;
@@ -26,7 +26,7 @@ pub(crate) const UNSUPPORTED: &[&str] = &[
 ];
 
 pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
-    check_nesting(source)?;
+    check_limits(source)?;
     Grammar::parse(rule, source.text()).map_err(|error| explain(source, &error))
 }
 
@@ -51,12 +51,22 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-fn check_nesting(source: &Source) -> Result<(), Diagnostic> {
+fn check_limits(source: &Source) -> Result<(), Diagnostic> {
     // The depth inside each bracket that is open. An `if` has no closing word: it lasts until its
     // bracket or its statement ends.
     let mut floors = Vec::new();
     let (mut depth, mut previous) = (0, "");
-    for (position, token) in tokens(source.text()) {
+    for (count, (position, token)) in (1..).zip(tokens(source.text())) {
+        let limit = limits::ALTARICA_TOKENS;
+        if count > limit {
+            let message = say!(
+                "the file is longer than the limit of {limit} words and signs",
+                "le fichier dépasse la limite de {limit} mots et signes"
+            );
+            return Err(
+                Diagnostic::error(message).at(source.span(position..position + token.len()))
+            );
+        }
         if matches!(previous, ";" | ",") && token != "else" {
             depth = floors.last().map_or(0, |floor| floor + 1);
         }

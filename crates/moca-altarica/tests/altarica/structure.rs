@@ -124,3 +124,11 @@ fn a_model_that_opens_with_a_slip_is_still_recognised() {
         assert!(!moca_altarica::recognises(text), "{text}");
     }
 }
+
+#[test]
+fn a_file_with_too_many_words_is_refused_before_it_is_parsed() {
+    let text = "a ".repeat(moca_net::limits::ALTARICA_TOKENS + 1);
+    let errors =
+        moca_altarica::translate(&[moca_net::Source::new("long", text)], "").err().unwrap();
+    assert!(errors[0].to_string().contains("words and signs"));
+}

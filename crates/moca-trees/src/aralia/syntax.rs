@@ -17,7 +17,19 @@ const KEYWORDS: &[&str] =
 /// The statements of a file in either dialect.
 pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
     let (mut depth, mut dialect) = (0, Rule::scram);
+    let (mut tokens, mut in_word) = (0, false);
     for (position, sign) in code(source.text()) {
+        let is_letter = sign.is_alphanumeric() || sign == '_';
+        tokens += usize::from(if is_letter { !in_word } else { !sign.is_whitespace() });
+        in_word = is_letter;
+        if tokens > limits::ARALIA_TOKENS {
+            let limit = limits::ARALIA_TOKENS;
+            let message = say!(
+                "the file is longer than the limit of {limit} words and signs",
+                "le fichier dépasse la limite de {limit} mots et signes"
+            );
+            return Err(Diagnostic::error(message).at(source.span(position..position)));
+        }
         match sign {
             '(' if depth == limits::NESTING => return Err(source.too_deep(position)),
             '(' => depth += 1,

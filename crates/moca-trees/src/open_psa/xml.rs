@@ -17,8 +17,17 @@ pub(super) fn prepare(source: &Source) -> Result<String, Diagnostic> {
     Ok(text)
 }
 
-/// Bounds the depth of elements, on which the parser recurses, and what entities expand to.
+/// Bounds the number of elements, their depth, on which the parser recurses, and what entities expand to.
 fn check_limits(source: &Source, text: &str) -> Result<(), Diagnostic> {
+    // The parser reserves memory for each of these signs, wherever it stands.
+    let limit = limits::XML_PARTS;
+    if let Some((position, _)) = text.match_indices(['<', '=']).nth(limit) {
+        let message = say!(
+            "the file has more than the limit of {limit} tags and attributes",
+            "le fichier dépasse la limite de {limit} balises et attributs"
+        );
+        return Err(Diagnostic::error(message).at(source.span(position..position + 1)));
+    }
     let references = text.matches('&').count() as u64;
     let (mut depth, mut end) = (0_usize, 0);
     while let Some(start) = text[end..].find('<').map(|offset| end + offset) {

@@ -125,3 +125,9 @@ fn a_parameter_named_like_the_time_gets_a_warning() {
     let translation = aralia::translate(&[Source::new("tree", text)], "-duration 1").unwrap();
     assert!(translation.warnings[0].to_string().contains("`t` is the time"));
 }
+
+#[test]
+fn a_file_with_too_many_words_is_refused_before_it_is_parsed() {
+    let text = format!("top := {}a;", "a|".repeat(moca_net::limits::ARALIA_TOKENS / 2));
+    assert!(refusal(&text, "").contains("words and signs"));
+}

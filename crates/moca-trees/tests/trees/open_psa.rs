@@ -191,3 +191,10 @@ fn what_would_blow_up_is_refused() {
         format!("<!DOCTYPE x [<!ENTITY e '{text}'>]><opsa-mef><label>{uses}</label></opsa-mef>");
     assert!(refusal(&swollen, "").contains("could expand past the limit"));
 }
+
+#[test]
+fn a_file_with_too_many_tags_is_refused_before_it_is_parsed() {
+    let source = moca_net::Source::new("long", "<".repeat(moca_net::limits::XML_PARTS + 1));
+    let errors = moca_trees::open_psa::translate(&[source], "").err().unwrap();
+    assert!(errors[0].to_string().contains("tags and attributes"));
+}
