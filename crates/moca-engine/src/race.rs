@@ -8,7 +8,6 @@ use crate::restorable::Restorable;
 use crate::table::Table;
 use moca_net::{Expr, Firing, LawKind, Net, Transition};
 use rustc_hash::FxHashMap;
-use std::hint::select_unpredictable;
 
 /// Whether a transition runs in the race. A rate that is read once and may then change does not.
 pub(crate) fn races(transition: &Transition) -> bool {
@@ -184,8 +183,10 @@ impl Race {
             // The second test keeps a rounding error from leading to an empty lane.
             let right = (point >= base + left) & (self.sums[2 * node + 1] > 0.0);
             if self.leaves > FEW_LANES {
-                // Chosen as an integer, since a choice between reals compiles to a branch.
-                base += f64::from_bits(select_unpredictable(right, left.to_bits(), 0));
+                // Asks early for the sums four levels down, which may be out of the cache.
+                std::hint::black_box(self.sums[(16 * node).min(2 * self.leaves - 1)]);
+                // A product, since a choice between reals compiles to a branch.
+                base += left.min(f64::MAX) * f64::from(u8::from(right));
                 node = 2 * node + u32::from(right);
             } else if right {
                 std::hint::cold_path();
@@ -193,6 +194,9 @@ impl Race {
             } else {
                 node *= 2;
             }
+        }
+        if self.runners.len() == self.lanes.len() {
+            return self.runners[node - self.leaves];
         }
         let Lane { start, running, size, .. } = self.lanes[node - self.leaves];
         self.runners[start + if size == 1 { 0 } else { random.below(running) }]

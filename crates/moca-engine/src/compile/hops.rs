@@ -26,6 +26,7 @@ impl Planner<'_> {
         let mut hops = Hops::default();
         hops.of_transition =
             (0..self.tables.transitions.len() as u32).map(|id| self.hop(id, &mut hops)).collect();
+        while hops.of_transition.pop_if(|hop| hop.is_none()).is_some() {}
         hops
     }
 

@@ -103,10 +103,7 @@ impl Compiler<'_> {
         let (seated, varying_priorities) = self.tables.seat();
         let (watchers, mut wakes) = self.wake_lists(&stages);
         let hops = match ticks || inspect {
-            true => Hops {
-                of_transition: net.transitions.iter().map(|_| None).collect(),
-                ..Hops::default()
-            },
+            true => Hops::default(),
             false => Planner {
                 tables: &self.tables,
                 nodes: &nodes,

@@ -8,7 +8,7 @@ use crate::laws::Sampler;
 use crate::program::{Counter, Program, Tally};
 use crate::table::Table;
 
-/// The hop of each transition that has one, and the lists that they point into.
+/// The hop of each transition, up to the last that has one, and the lists that they point into.
 #[derive(Default)]
 pub(crate) struct Hops {
     pub of_transition: Table<Option<Hop>>,
@@ -61,7 +61,7 @@ impl History {
     #[inline(always)]
     pub(super) fn hop(&mut self, program: &Program, id: u32) -> Result<bool, Trouble> {
         let hops = &program.hops;
-        let Some(hop) = &hops.of_transition[id] else { return Ok(false) };
+        let Some(Some(hop)) = hops.of_transition.get(id as usize) else { return Ok(false) };
         let (from, to, now) = (Slot::of_place(hop.from), Slot::of_place(hop.to), self.machine.now);
         if (self.machine.words[from] ^ 1) | self.machine.words[to] != 0 {
             return Ok(false);
@@ -133,7 +133,7 @@ impl History {
     /// At the first firing of a transition, notes all that its hops may change in this history.
     #[inline(never)]
     pub(super) fn note_hop(&mut self, program: &Program, id: u32) {
-        let Some(hop) = &program.hops.of_transition[id] else { return };
+        let Some(Some(hop)) = program.hops.of_transition.get(id as usize) else { return };
         for place in [hop.from, hop.to] {
             self.recorder.visit(place);
             self.machine.words.touch(Slot::of_place(place).0);
