@@ -11,6 +11,8 @@ fn a_version_1_bank_goes_on_to_the_result_of_an_unbroken_run() {
         ("Plain", "sets", "story 10 tries 3", "story 10 seed 11 tries 8 {seed 13}"),
         ("Joint", "joint", "story 50", "story 150 seed 11"),
         ("Markov", "markov", "story 50", "story 150 seed 11"),
+        ("Independent", "independent", "story 50", "story 150 seed 11"),
+        ("Coupled", "coupled", "story 50", "story 150 seed 11"),
     ] {
         let folder = Folder::new();
         let outcome = folder.script(format!(

@@ -95,7 +95,7 @@ impl Test {
 }
 
 /// The rank of a routine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Entry(pub u32);
 
 /// An instruction. The first slot takes the result, where there is one.

@@ -34,6 +34,16 @@ impl Dating {
         if self.has_constant_delays { shortened(date, now) } else { date }
     }
 
+    /// When a race that starts `now` with that total rate ends.
+    #[inline(always)]
+    pub fn end_of_race(self, now: f64, total: f64, random: &mut Random) -> f64 {
+        if total > 0.0 {
+            self.after_random(now, random.exponential() / total)
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// The date that a built-in law with checked parameters gives to a transition enabled `now`.
     pub fn draw(self, kind: LawKind, p: &[f64], now: f64, random: &mut Random) -> f64 {
         match kind {

@@ -21,10 +21,9 @@ pub(crate) enum Sampler {
 impl Sampler {
     pub fn prepare(kind: LawKind, p: &[f64]) -> Option<Sampler> {
         match kind {
-            LawKind::WeibullScale => Some(Sampler::Weibull { scale: p[0], power: 1.0 / p[1] }),
-            LawKind::WeibullMean => {
-                Some(Sampler::Weibull { scale: weibull_scale(p[0], p[1]), power: 1.0 / p[1] })
-            }
+            LawKind::Exponential => Some(Sampler::weibull(1.0 / p[0].abs(), 1.0)),
+            LawKind::WeibullScale => Some(Sampler::weibull(p[0], p[1])),
+            LawKind::WeibullMean => Some(Sampler::weibull(weibull_scale(p[0], p[1]), p[1])),
             LawKind::LogNormal => {
                 let sigma = p[1].ln() / Z95;
                 Some(Sampler::LogNormal { mu: p[0].ln() - sigma * sigma / 2.0, sigma })
@@ -34,9 +33,13 @@ impl Sampler {
         }
     }
 
+    fn weibull(scale: f64, shape: f64) -> Sampler {
+        Sampler::Weibull { scale, power: 1.0 / shape }
+    }
+
     #[inline(always)]
-    pub fn sample(self, random: &mut Random) -> f64 {
-        match self {
+    pub fn sample(&self, random: &mut Random) -> f64 {
+        match *self {
             Sampler::Weibull { scale, power } => scale * raise(random.exponential(), power),
             Sampler::LogNormal { mu, sigma } => (mu + sigma * random.sample(StandardNormal)).exp(),
         }
@@ -47,10 +50,9 @@ impl Sampler {
 pub(crate) fn sample(kind: LawKind, p: &[f64], random: &mut Random) -> f64 {
     use LawKind::*;
     match kind {
-        WeibullScale | WeibullMean | LogNormal | LogNormalSigma => {
+        Exponential | WeibullScale | WeibullMean | LogNormal | LogNormalSigma => {
             Sampler::prepare(kind, p).map_or(f64::NAN, |sampler| sampler.sample(random))
         }
-        Exponential => at_rate(random.exponential(), p[0]),
         ExponentialWait => at_rate(random.exponential(), p[0]) + p[1],
         Erlang => erlang(p[1], random) * (p[0] / p[1]),
         GeneralErlang => p[1..].iter().map(|&rate| at_rate(random.exponential(), rate)).sum(),
@@ -102,11 +104,12 @@ fn weibull_scale(mean: f64, shape: f64) -> f64 {
 }
 
 /// The usual Weibull shapes 1 and 2 need no general power.
-#[inline]
+#[inline(always)]
 fn raise(base: f64, power: f64) -> f64 {
-    match power {
-        0.5 => base.sqrt(),
-        1.0 => base,
+    // Comparing the bits takes one branch; comparing the reals, two.
+    match power.to_bits() {
+        bits if bits == 1f64.to_bits() => base,
+        bits if bits == 0.5f64.to_bits() => base.sqrt(),
         _ => base.powf(power),
     }
 }

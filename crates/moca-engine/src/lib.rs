@@ -13,6 +13,7 @@ mod dates;
 mod extension;
 mod fault;
 mod history;
+mod hops;
 mod laws;
 mod linear;
 mod machine;
@@ -34,6 +35,7 @@ mod table;
 mod tests;
 mod totals;
 mod worker;
+mod ziggurat;
 
 pub use extension::{Extension, Host};
 pub use fault::Fault;

@@ -41,7 +41,7 @@ pub(crate) struct Program {
     pub immediates: Table<u32>,
     pub tests: Table<Test>,
     pub branches: Table<Branch>,
-    pub hops: crate::history::Hops,
+    pub hops: crate::hops::Hops,
     pub moves: Table<Move>,
     /// The transition of each event.
     pub events: Table<u32>,
@@ -59,6 +59,8 @@ pub(crate) struct Program {
     pub ticks: bool,
     /// Whether every history settles into the same first state, so that it can be prepared once.
     pub starts_alike: bool,
+    /// Whether the net is one of independent components, none of whose transitions races.
+    pub independent: bool,
     /// Present if the states of the net can be remembered.
     pub key_layout: Option<crate::memo::KeyLayout>,
     pub transition_names: Vec<String>,
@@ -109,7 +111,7 @@ pub(crate) struct Transition {
     /// The guards that are not tests.
     pub guard: Option<Entry>,
     pub timing: Timing,
-    /// Its lane in the race, or its seat in the calendar.
+    /// Its seat in the calendar, if it has one.
     pub seat: u32,
     pub branches: Run,
     /// Whether it has `MEM`, `LIMIT`, a parameter to watch or a special firing law.
@@ -118,9 +120,9 @@ pub(crate) struct Transition {
     pub redraws: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Timing {
-    /// In the race, at the rate of its lane.
+    /// In the race, at a constant rate.
     Race,
     /// In the race, at the current value of its parameter.
     VaryingRace,
@@ -185,7 +187,7 @@ pub(crate) struct Limit {
 pub(crate) struct Branch {
     pub effect: Option<Entry>,
     pub moves: Run,
-    /// The watchers of the places that it changes, and its own transition unless that is in the race.
+    /// The watchers of the places that it changes, and its own transition unless that is immediate.
     pub watchers: Watchers,
     /// The rank under which it is counted in the results.
     pub event: u32,
@@ -203,10 +205,19 @@ pub(crate) struct Move {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Observer {
-    /// Returns its value as a real.
-    pub entry: Entry,
+    pub value: Observed,
     pub instants: Arc<[Instant]>,
     pub statistics: Statistics,
+}
+
+/// How the value of an observer is found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Observed {
+    /// It is 1 or 0.
+    Test(Test),
+    Real(Slot),
+    /// The routine returns it as a real.
+    Computed(Entry),
 }
 
 #[derive(Clone, Debug)]

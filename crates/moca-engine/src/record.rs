@@ -1,5 +1,6 @@
 //! What one history measures. Only what changes costs anything: the rest keeps its default.
 
+use crate::code::Slot;
 use crate::program::Program;
 use crate::table::Table;
 use moca_net::{Instant, ObserverId, Statistic, Statistics};
@@ -9,9 +10,10 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub(crate) struct Recorder {
     horizon: f64,
-    /// The firings of each event, and the events that have some.
+    /// The firings of each event. The first `fired_count` of `fired` are the events that have some.
     pub firings: Table<Firings>,
-    pub fired: Vec<u32>,
+    fired: Table<u32>,
+    fired_count: u64,
     /// The dates kept for histograms, each with its event.
     pub dates: Vec<(u32, f64)>,
     /// Each place, and those whose marking has changed.
@@ -38,7 +40,8 @@ pub(crate) struct Occupancy {
     pub visited: bool,
     since: f64,
     sojourn: f64,
-    area: f64,
+    /// The integral of the tokens beyond the first.
+    surplus: f64,
 }
 
 impl Occupancy {
@@ -47,8 +50,9 @@ impl Occupancy {
         let elapsed = until - self.since;
         let token_time = elapsed * tokens as f64;
         // The time itself if there is a token, else 0, with no branch.
-        self.sojourn += if token_time < elapsed { token_time } else { elapsed };
-        self.area += token_time;
+        let marked_time = if token_time < elapsed { token_time } else { elapsed };
+        self.sojourn += marked_time;
+        self.surplus += token_time - marked_time;
         self.since = until;
     }
 
@@ -57,7 +61,8 @@ impl Occupancy {
     pub fn samples(mut self, tokens: i64, horizon: f64) -> [f64; 3] {
         let unchanged = self.since == 0.0;
         self.hold(tokens, horizon);
-        [self.sojourn, if unchanged { tokens as f64 } else { self.area / horizon }, tokens as f64]
+        let mean = if unchanged { tokens as f64 } else { (self.sojourn + self.surplus) / horizon };
+        [self.sojourn, mean, tokens as f64]
     }
 }
 
@@ -182,8 +187,8 @@ impl Recorder {
         Recorder {
             horizon: program.horizon,
             firings: vec![Firings::default(); results.transitions.len()].into(),
-            fired: Vec::new(),
-
+            fired: vec![0; results.transitions.len() + 1].into(),
+            fired_count: 0,
             dates: Vec::new(),
             occupancies: vec![Occupancy::default(); results.places.len()].into(),
             visited: Vec::new(),
@@ -221,19 +226,38 @@ impl Recorder {
     pub fn firing(&mut self, event: u32, now: f64) -> bool {
         let Firings { count, dates_wanted } = self.firings[event];
         self.firings[event].count = count + 1;
-        count <= dates_wanted && self.early_firing(event, now)
+        // No branch could be predicted here.
+        self.fired[self.fired_count] = event;
+        self.fired_count += u64::from(count == 0);
+        if count < dates_wanted {
+            self.keep_date(event, now);
+        }
+        count == 0
     }
 
+    /// Counts a firing and says so, unless it may be the first of its event or have its date kept.
+    #[inline(always)]
+    pub fn late_firing(&mut self, event: u32) -> bool {
+        let firings = &mut self.firings[event];
+        let late = firings.count > firings.dates_wanted;
+        if late {
+            firings.count += 1;
+        }
+        late
+    }
+
+    #[cold]
     #[inline(never)]
-    fn early_firing(&mut self, event: u32, now: f64) -> bool {
-        let Firings { count, dates_wanted } = self.firings[event];
-        if count == 1 {
-            self.fired.push(event);
+    fn keep_date(&mut self, event: u32, now: f64) {
+        self.dates.push((event, now));
+    }
+
+    /// Hands over each event that has fired with its number of firings, and forgets them.
+    #[inline(always)]
+    pub fn take_firings(&mut self, mut take: impl FnMut(u32, u64)) {
+        for &event in &self.fired.as_slice()[..std::mem::take(&mut self.fired_count) as usize] {
+            take(event, std::mem::take(&mut self.firings[event].count));
         }
-        if count <= dates_wanted {
-            self.dates.push((event, now));
-        }
-        count == 1
     }
 
     /// The marking of a place changes `now`; it held `tokens` until then. Says whether it is the first time.
@@ -254,11 +278,33 @@ impl Recorder {
         first
     }
 
-    /// The one token of a place moves to an empty place. Both have been visited.
+    /// The one token of a place moves to an empty place. The caller notes that both are visited.
     #[inline(always)]
-    pub fn hop(&mut self, from: u32, to: u32, now: f64) {
-        self.occupancies[from].hold(1, now);
-        self.occupancies[to].since = now;
+    pub fn hop(&mut self, from: Slot, to: Slot, now: f64) {
+        let left = self.occupancy(from);
+        left.sojourn += now - std::mem::replace(&mut left.since, now);
+        self.marked_since(to, now);
+    }
+
+    /// Gives all the `firings` of an event at once: hops that have each ended a stay in `place`, which makes
+    /// `time` in all. The place has been as it is now since `date`.
+    #[inline(always)]
+    pub fn stays(&mut self, event: u32, firings: u64, place: Slot, time: f64, date: f64) {
+        self.firing(event, date);
+        self.firings[event].count = firings;
+        let occupancy = self.occupancy(place);
+        (occupancy.sojourn, occupancy.since) = (time, date);
+    }
+
+    /// A place that was empty has held one token since `date`.
+    #[inline(always)]
+    pub fn marked_since(&mut self, place: Slot, date: f64) {
+        self.occupancy(place).since = date;
+    }
+
+    #[inline(always)]
+    fn occupancy(&mut self, place: Slot) -> &mut Occupancy {
+        &mut self.occupancies[u64::from(place.0) - u64::from(Slot::FIRST_PLACE)]
     }
 
     /// Gives the value of an observer in the initial marking; `alike` if every history has that one.

@@ -149,7 +149,7 @@ impl Stepper {
 
     /// The date of the next firing, if the history has one.
     pub fn next_time(&self) -> Option<f64> {
-        Some(self.history.next_date())
+        Some(self.history.next_date(&self.model.program))
             .filter(|&date| !self.over && date <= self.model.program.horizon)
     }
 

@@ -5,6 +5,7 @@
 
 use crate::code::Slot;
 use crate::record::{Occupancy, Recorder};
+use crate::table::Table;
 use moca_stats::{Capacity, Chronogram, Estimator, Histogram, Results};
 
 /// Jumps are folded into their chronogram when there are this many.
@@ -83,6 +84,11 @@ impl Layout {
             empty,
         }
     }
+
+    /// Whether the dates of any transition are wanted.
+    pub fn keeps_dates(&self) -> bool {
+        !self.dated_events.is_empty()
+    }
 }
 
 /// The statistics of some consecutive histories.
@@ -93,6 +99,8 @@ pub(crate) struct Totals {
     estimators: Vec<Estimator>,
     /// For each observer, the histories in which it changed.
     visits: Vec<u64>,
+    /// The firings of each event in the histories of this block.
+    firings: Table<Sums>,
     /// The estimators of transitions and places, and the observers, that have samples.
     used: Vec<u32>,
     used_observers: Vec<u32>,
@@ -100,6 +108,24 @@ pub(crate) struct Totals {
     /// For each chronogram, the jumps of the last `unfolded` histories.
     jumps: Vec<Vec<(f64, f64)>>,
     unfolded: u64,
+}
+
+/// Whole samples, summed exactly: that is quicker than an estimator's recurrence. Zeros need not be added.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sums {
+    sum: u64,
+    squares: u128,
+}
+
+impl Sums {
+    fn estimator(self, samples: u64) -> Estimator {
+        let spread = u128::from(samples) * self.squares - u128::from(self.sum).pow(2);
+        Estimator::from_parts(
+            samples,
+            self.sum as f64 / samples as f64,
+            spread as f64 / samples as f64,
+        )
+    }
 }
 
 #[derive(Debug)]
@@ -136,6 +162,7 @@ impl Totals {
             capacity,
             estimators: vec![Estimator::default(); layout.defaults.len()],
             visits: vec![0; layout.observers.len()],
+            firings: vec![Sums::default(); layout.first_place].into(),
             used: Vec::new(),
             used_observers: Vec::new(),
             curves: Curves::new(layout),
@@ -170,29 +197,28 @@ impl Totals {
             .drain(..)
             .for_each(|observer| recorder.tracks[observer as usize].changed = false);
         let horizon = recorder.horizon();
-        for event in recorder.fired.drain(..) {
-            self.sample(
-                event as usize,
-                [std::mem::take(&mut recorder.firings[event].count) as i64 as f64],
-            );
-        }
+        recorder.take_firings(|event, count| {
+            let sums = &mut self.firings[event];
+            if sums.sum == 0 {
+                self.used.push(event);
+            }
+            sums.sum += count;
+            sums.squares += u128::from(count) * u128::from(count);
+        });
         for place in recorder.visited.drain(..) {
-            let occupancy = std::mem::take(&mut recorder.occupancies[place as usize]);
+            let occupancy = std::mem::take(&mut recorder.occupancies[place]);
             let tokens = words[Slot::of_place(place).index()] as i64;
-            self.sample(
-                layout.first_place + 3 * place as usize,
-                occupancy.samples(tokens, horizon),
-            );
+            let first = layout.first_place + 3 * place as usize;
+            let estimators = &mut self.estimators[first..first + 3];
+            if estimators[0].samples() == 0 {
+                self.used.extend(first as u32..first as u32 + 3);
+            }
+            let samples = occupancy.samples(tokens, horizon);
+            estimators
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(estimator, sample)| estimator.add(sample));
         }
-    }
-
-    #[inline]
-    fn sample<const N: usize>(&mut self, first: usize, samples: [f64; N]) {
-        let estimators = &mut self.estimators[first..first + N];
-        if estimators[0].samples() == 0 {
-            self.used.extend(first as u32..(first + N) as u32);
-        }
-        estimators.iter_mut().zip(samples).for_each(|(estimator, sample)| estimator.add(sample));
     }
 
     fn add_curves(&mut self, layout: &Layout, recorder: &mut Recorder, story: u64) {
@@ -253,11 +279,14 @@ impl Totals {
         let of_observers =
             self.used_observers.iter().flat_map(|&it| layout.observers[it as usize].clone());
         let used = self.used.drain(..).chain(of_observers.map(|rank| rank as u32));
+        let histories = std::mem::take(&mut self.histories);
+        let mut take = |rank: usize| match self.firings.get_mut(rank) {
+            Some(sums) => std::mem::take(sums).estimator(histories),
+            None => std::mem::take(&mut self.estimators[rank]),
+        };
         Summary {
-            histories: std::mem::take(&mut self.histories),
-            estimators: used
-                .map(|rank| (rank, std::mem::take(&mut self.estimators[rank as usize])))
-                .collect(),
+            histories,
+            estimators: used.map(|rank| (rank, take(rank as usize))).collect(),
             visits: self
                 .used_observers
                 .drain(..)

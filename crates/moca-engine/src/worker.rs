@@ -1,7 +1,7 @@
 //! One thread's share of a run: whole histories, one after the other.
 
 use crate::fault::Trouble;
-use crate::history::History;
+use crate::history::{Finish, History, Relay};
 use crate::memo::Memo;
 use crate::program::Program;
 use crate::sequences::SequenceFinder;
@@ -17,6 +17,7 @@ pub(crate) struct Worker {
     history: History,
     totals: Totals,
     memo: Option<Memo>,
+    relay: Option<Relay>,
 }
 
 /// Why a block ended before its last history. The worker is of no further use.
@@ -36,7 +37,14 @@ impl Worker {
             history: model.history(settings),
             totals: Totals::new(&model.layout, settings.capacity),
             memo: model.program.key_layout.as_ref().filter(|_| model.prepared).map(Memo::new),
+            relay: Relay::new(&model.program)
+                .filter(|_| model.prepared && !model.layout.keeps_dates()),
         }
+    }
+
+    #[cfg(test)]
+    pub fn has_relay(&self) -> bool {
+        self.relay.is_some()
     }
 
     /// Runs a block of histories, and sums up those that came to their end.
@@ -70,12 +78,14 @@ impl Worker {
         finder: &mut Option<SequenceFinder>,
         halt: &impl Halt,
     ) -> Result<bool, Trouble> {
+        let relayed = self.try_relay(model, streams, story, halt);
         let (history, program) = (&mut self.history, &model.program);
-        let ended = match self.memo.as_mut().zip(program.key_layout.as_ref()) {
-            Some((memo, layout)) => {
+        let ended = match (relayed, self.memo.as_mut().zip(program.key_layout.as_ref())) {
+            (Some(ended), _) => ended,
+            (None, Some((memo, layout))) => {
                 memo.play(program, layout, (history, &model.initial), (streams, story), halt)?
             }
-            None => {
+            (None, None) => {
                 history.restore(&model.initial);
                 history.start(program, model.prepared, streams, story)?;
                 play_to_end(history, program, halt)?
@@ -88,6 +98,28 @@ impl Worker {
             self.totals.add(&model.layout, &mut history.recorder, &history.machine.words, story);
         }
         Ok(ended)
+    }
+
+    /// Like [`play`](Self::play), if there is a relay and it does not give up.
+    fn try_relay(
+        &mut self,
+        model: &Model,
+        streams: Streams,
+        story: u64,
+        halt: &impl Halt,
+    ) -> Option<bool> {
+        let relay = self.relay.as_mut()?;
+        self.history.machine.restore(&model.initial.machine);
+        self.history.machine.random = streams.of(story);
+        match relay.play(&model.program, &mut self.history, halt) {
+            Finish::Horizon => Some(true),
+            Finish::Halted => Some(false),
+            Finish::GivenUp => {
+                self.history = model.history(&self.settings);
+                self.relay.take_if(|relay| !relay.pays());
+                None
+            }
+        }
     }
 }
 

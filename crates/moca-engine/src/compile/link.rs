@@ -5,7 +5,7 @@ use super::{Compiler, Draft, Watcher, Work};
 use crate::Build;
 use crate::awake::{Bits, Stages, Watchers};
 use crate::code::Slot;
-use crate::history::Hops;
+use crate::hops::Hops;
 use crate::program::{Clock, Inspection, Node, Program, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -102,7 +102,7 @@ impl Compiler<'_> {
         let nodes: Vec<_> = drafts.iter().map(&mut emit).collect();
         let (seated, varying_priorities) = self.tables.seat();
         let (watchers, mut wakes) = self.wake_lists(&stages);
-        let hops = match ticks || inspect {
+        let hops = match ticks || inspect || key_layout.is_some() {
             true => Hops::default(),
             false => Planner {
                 tables: &self.tables,
@@ -110,8 +110,9 @@ impl Compiler<'_> {
                 watches: &self.watches,
                 stages: &stages,
                 wakes: &mut wakes,
+                gates: FxHashMap::default(),
             }
-            .hops(),
+            .hops(clock.is_none()),
         };
         let mask = |drafts: &[Draft]| {
             drafts.iter().rev().fold(0, |mask, draft| mask << 1 | u64::from(draft.pure))
@@ -156,6 +157,7 @@ impl Compiler<'_> {
             clock,
             ticks,
             starts_alike,
+            independent: self.independent,
             key_layout,
             events: self.tables.events.into(),
             transition_names: net.transitions.iter().map(|it| it.name.clone()).collect(),
@@ -177,13 +179,10 @@ impl Compiler<'_> {
         }
         let tables = &mut self.tables;
         for (id, transition) in (0..).zip(&tables.transitions) {
-            let dated = !matches!(
-                transition.timing,
-                Timing::Race | Timing::VaryingRace | Timing::Immediate
-            );
+            let timed = transition.timing != Timing::Immediate;
             for branch in &mut tables.branches[transition.branches.range()] {
                 bits.clear();
-                bits.extend(dated.then(|| stages.transitions.bit(id)));
+                bits.extend(timed.then(|| stages.transitions.bit(id)));
                 for change in &mut tables.moves[branch.moves.range()] {
                     let of_place = watchers[Slot::of_place(change.place).index()].bits.range();
                     change.crowded = of_place.len() > MOST_COPIED;

@@ -4,6 +4,7 @@ mod confluence;
 mod emit;
 mod enabling;
 mod hops;
+mod independence;
 mod link;
 mod lower;
 mod split;
@@ -12,10 +13,13 @@ mod steps;
 mod term;
 mod transitions;
 
+#[cfg(test)]
+pub(crate) use independence::suits_a_relay;
+
 use crate::Build;
 use crate::awake::{Bits, Stages};
 use crate::code::{Slot, word_of};
-use crate::program::{Observer, Program, Tally};
+use crate::program::{Observed, Observer, Program, Tally};
 use crate::race::Lanes;
 use emit::Emitter;
 use moca_net::{
@@ -144,6 +148,7 @@ impl Watcher {
 struct Compiler<'a> {
     net: &'a Net,
     constants: Constants<'a>,
+    independent: bool,
     emitter: Emitter,
     site: Site,
     reading: Reading,
@@ -173,9 +178,10 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(net: &'a Net, constants: Constants<'a>) -> Self {
+    fn new(net: &'a Net, mut constants: Constants<'a>) -> Self {
         Compiler {
             net,
+            independent: independence::suits_a_relay(net, &mut constants),
             constants,
             emitter: Emitter::default(),
             site: Site::Net,
@@ -259,7 +265,7 @@ impl<'a> Compiler<'a> {
     fn definition(&mut self, id: VariableId) {
         (self.site, self.reading) = (Site::Variable(id), Reading::Held);
         let mut term = self.lower_as(self.net[id].role.expr(), self.net[id].ty);
-        self.split(&mut term);
+        self.split_with_gates(&mut term);
         // Readers take a copy of a trivial definition; its node then survives only for inspection.
         let copy = (term.word().is_some() || term.as_test().is_some()).then(|| term.clone());
         let read = self.define(self.slot_of(id), term);
@@ -274,7 +280,7 @@ impl<'a> Compiler<'a> {
         for (id, observer) in self.net.each_observer() {
             (self.site, self.reading) = (Site::Observer(id), Reading::Held);
             let mut term = self.lower_as(&observer.value, Type::Real);
-            self.split(&mut term);
+            self.split_with_gates(&mut term);
             self.watch(&term, Watcher::Observer(id.0));
             let instants = match shared.as_ref().filter(|_| observer.times.is_none()) {
                 Some(instants) => instants.clone(),
@@ -287,9 +293,19 @@ impl<'a> Compiler<'a> {
             if observer.times.is_none() {
                 shared = Some(instants.clone());
             }
-            let entry = self.emitter.function(&term);
+            let test = match &term {
+                Term::ToReal(operand) if self.net.type_of(&observer.value) == Type::Bool => {
+                    operand.as_test()
+                }
+                _ => None,
+            };
+            let value = match (test, &term) {
+                (Some(test), _) => Observed::Test(test),
+                (_, Term::Slot(slot)) => Observed::Real(*slot),
+                _ => Observed::Computed(self.emitter.function(&term)),
+            };
             self.observers.push(Observer {
-                entry,
+                value,
                 instants,
                 statistics: self.net.statistics_of(observer),
             });

@@ -14,12 +14,53 @@ const WIDE_JUNCTION: usize = 12;
 /// Any other operator with more operands than this is cut into groups of half as many.
 const WIDE: usize = 32;
 
+/// Whether a Boolean term is made of tests, joined by "and", "or", "not" and votes.
+fn is_gate(term: &Term) -> bool {
+    match term {
+        _ if term.as_test().is_some() => true,
+        Term::Not(operand) => is_gate(operand),
+        Term::All(inputs) | Term::Any(inputs) => inputs.iter().all(is_gate),
+        Term::Within(operand, _) => {
+            matches!(&**operand, Term::Count(inputs) if inputs.iter().all(is_gate))
+        }
+        _ => false,
+    }
+}
+
 impl Compiler<'_> {
     /// Replaces the wide parts of a term by slots that nodes keep up to date.
     pub(super) fn split(&mut self, term: &mut Term) {
         if term.is_self_contained() {
             self.split_within(term);
         }
+    }
+
+    /// Like [`split`](Self::split), but a gate of any width is a count too: hops then keep it up to date.
+    pub(super) fn split_with_gates(&mut self, term: &mut Term) {
+        match term {
+            Term::ToReal(operand) if is_gate(operand) => self.count_gates(operand),
+            _ if is_gate(term) => self.count_gates(term),
+            _ => self.split(term),
+        }
+    }
+
+    fn count_gates(&mut self, term: &mut Term) {
+        let (mut inputs, wanted) = match term {
+            _ if term.as_test().is_some() => return,
+            Term::Not(operand) => return self.count_gates(operand),
+            Term::All(inputs) => {
+                let all = Interval::only(inputs.len() as i64);
+                (std::mem::take(inputs), Some(all))
+            }
+            Term::Any(inputs) => (std::mem::take(inputs), Interval::only(0).complement()),
+            Term::Within(operand, wanted) => {
+                let Term::Count(inputs) = &mut **operand else { return };
+                (std::mem::take(inputs), Some(*wanted))
+            }
+            _ => return,
+        };
+        inputs.iter_mut().for_each(|input| self.count_gates(input));
+        *term = self.tally(inputs, wanted);
     }
 
     fn split_within(&mut self, term: &mut Term) {

@@ -1,10 +1,10 @@
 //! Compiles transitions: their enabling, their laws and their branches.
 
 use super::enabling::Enabling;
-use super::term::Term;
+use super::term::{Action, Term};
 use super::{Compiler, Reading, Watcher};
 use crate::awake::Watchers;
-use crate::code::{Entry, Run, Test};
+use crate::code::{Entry, Run, Slot, Test};
 use crate::laws::Sampler;
 use crate::program::{
     Branch, Details, FiringLaw, Limit, Memory, Move, Numbers, Priority, Timing, Transition,
@@ -12,6 +12,7 @@ use crate::program::{
 use crate::race::{Lanes, races, redraws};
 use crate::random::accumulate;
 use moca_net::{Arc, Expr, Firing, LawKind, PlaceId, Site, TransitionId, Type};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The lists that compiled transitions point into.
@@ -24,6 +25,8 @@ pub(super) struct Tables {
     pub moves: Vec<Move>,
     pub lanes: Lanes,
     pub events: Vec<u32>,
+    /// For each effect that does nothing but give one variable a constant, its slot and that value.
+    pub settings: FxHashMap<Entry, (Slot, u64)>,
 }
 
 impl Tables {
@@ -38,6 +41,7 @@ impl Tables {
             moves,
             lanes,
             events: Vec::new(),
+            settings: FxHashMap::default(),
         }
     }
 
@@ -88,7 +92,7 @@ impl<'a> Compiler<'a> {
         let guard = (guard.word() != Some(1)).then(|| self.emitter.function(&guard));
 
         self.reading = Reading::AtUse;
-        let law = source.delay.kind;
+        let (law, racing) = (source.delay.kind, !self.independent && races(source));
         let terms = self.lower_all(&source.delay.parameters, Type::Real);
         if redraws(source) {
             terms.iter().for_each(|term| self.watch(term, watcher));
@@ -97,8 +101,8 @@ impl<'a> Compiler<'a> {
         let fixed = if let Numbers::Fixed(values) = &parameters { Some(&values[..]) } else { None };
         let timing = match (law, fixed) {
             _ if immediate => Timing::Immediate,
-            (_, Some(_)) if races(source) => Timing::Race,
-            _ if races(source) => Timing::VaryingRace,
+            (_, Some(_)) if racing => Timing::Race,
+            _ if racing => Timing::VaryingRace,
             (LawKind::Immediate, _) => Timing::Constant(0.0),
             (LawKind::Dirac, Some(&[delay])) => Timing::Constant(delay),
             _ => fixed
@@ -106,10 +110,10 @@ impl<'a> Compiler<'a> {
                 .map_or(Timing::General, Timing::Sampled),
         };
         let rate = fixed.and_then(<[f64]>::first).copied().unwrap_or(0.0);
-        let seat =
-            if races(source) { self.tables.lanes.enter(id.0, rate, !redraws(source)) } else { 0 };
-        let watched =
-            if redraws(source) && fixed.is_none() && !races(source) { terms.len() } else { 0 };
+        if racing {
+            self.tables.lanes.add(id.0, rate, !redraws(source));
+        }
+        let watched = if redraws(source) && fixed.is_none() && !racing { terms.len() } else { 0 };
         let details = Details {
             law,
             drawn_with: (0..watched).map(|_| self.emitter.slot(0)).collect(),
@@ -120,7 +124,7 @@ impl<'a> Compiler<'a> {
                 let terms = [self.lower_as(weight, Type::Real)];
                 self.numbers(&terms, |_| true)
             }),
-            memory: self.memory(source),
+            memory: if racing { None } else { self.memory(source) },
             limit: source.limit.map(|most| Limit {
                 most: most.into(),
                 date: self.emitter.slot(0),
@@ -135,7 +139,7 @@ impl<'a> Compiler<'a> {
             more_tests: Run::push(&mut self.tables.tests, more_tests),
             guard,
             timing,
-            seat,
+            seat: 0,
             branches: self.branches(source),
             redraws: watches,
             intricate: special || watches || details.memory.is_some() || details.limit.is_some(),
@@ -173,8 +177,7 @@ impl<'a> Compiler<'a> {
 
     fn memory(&mut self, source: &'a moca_net::Transition) -> Option<Memory> {
         use LawKind::*;
-        let matters =
-            !races(source) && !matches!(source.delay.kind, Periodic | PeriodicFrom | Immediate);
+        let matters = !matches!(source.delay.kind, Periodic | PeriodicFrom | Immediate);
         let resumes = self.lower_as(source.memory.as_ref().filter(|_| matters)?, Type::Bool);
         Some(Memory {
             resumes: self.function(&resumes),
@@ -239,6 +242,7 @@ impl<'a> Compiler<'a> {
                 .iter()
                 .for_each(|action| action.each_read(&mut |slot| self.read_by_firings.push(slot)));
             let effect = (!actions.is_empty()).then(|| self.emitter.procedure(&actions));
+            self.tables.settings.extend(effect.zip(setting(&actions)));
             let event = self.tables.events.len() as u32;
             self.tables.branches.extend(moves.iter().map(|&moves| Branch {
                 effect,
@@ -249,6 +253,16 @@ impl<'a> Compiler<'a> {
             self.tables.events.push(self.tables.transitions.len() as u32);
         }
         Run { start, end: self.tables.branches.len() as u32 }
+    }
+}
+
+fn setting(actions: &[Action]) -> Option<(Slot, u64)> {
+    match actions {
+        [Action::Store(slot, value)] => Some((*slot, value.word()?)),
+        [Action::StoreAll(pairs)] if let [(slot, value)] = &pairs[..] => {
+            Some((*slot, value.word()?))
+        }
+        _ => None,
     }
 }
 

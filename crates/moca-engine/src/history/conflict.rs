@@ -85,7 +85,7 @@ impl History {
         let mut future = History { most_firings: u64::MAX, ..self.clone() };
         future.recorder.keep_only_coming_dates();
         for _ in 0..WATCHED_FIRINGS {
-            if future.next_date() > now || future.play(program, 1).is_err() {
+            if future.next_date(program) > now || future.play(program, 1).is_err() {
                 break;
             }
         }

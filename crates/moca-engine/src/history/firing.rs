@@ -67,8 +67,9 @@ impl History {
         let branch = program.branch(id, rank);
         let now = self.machine.now;
         self.firings_now += 1;
-        if self.recorder.firing(branch.event, now) {
-            self.note_hop(program, id);
+        let first = self.recorder.firing(branch.event, now);
+        if let Some(hop) = program.hops.of_transition.get(id as usize).filter(|_| first) {
+            self.note(hop, id);
         }
         if let Some(log) = &mut self.log {
             log.push(Fired { transition: TransitionId(id), branch: rank });

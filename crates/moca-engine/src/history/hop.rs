@@ -1,149 +1,177 @@
-//! The quick way to fire when the one token of a place moves to an empty place.
+//! The quick way to fire when a component goes from one state to another.
 
 use super::{History, Phase, site};
-use crate::awake::Watchers;
-use crate::code::{Entry, Slot};
+use crate::code::Slot;
 use crate::fault::Trouble;
-use crate::laws::Sampler;
-use crate::program::{Counter, Program, Tally};
-use crate::table::Table;
-
-/// The hop of each transition, up to the last that has one, and the lists that they point into.
-#[derive(Default)]
-pub(crate) struct Hops {
-    pub of_transition: Table<Option<Hop>>,
-    pub samplers: Table<Sampler>,
-    pub counters: Table<Counter>,
-    pub extras: Table<Extras>,
-}
-
-/// A firing whose consequences are known beforehand. The usual ones fit here, in one line of the cache.
-pub(crate) struct Hop {
-    pub from: u32,
-    pub to: u32,
-    pub event: u32,
-    /// Its own lane, if it leaves the race.
-    pub lane: Option<u32>,
-    pub successor: Successor,
-    pub vote: Option<Vote>,
-    pub extras: Option<u32>,
-}
-
-/// The transition that a hop enables, if that is all that it does to the others.
-#[derive(Clone, Copy)]
-pub(crate) enum Successor {
-    None,
-    Racing { transition: u32, lane: u32 },
-    Sampled { transition: u32, seat: u32, sampler: u32 },
-}
-
-/// A term of a count that a hop makes true or false.
-#[derive(Clone, Copy)]
-pub(crate) struct Vote {
-    pub counter: u32,
-    pub counted: Slot,
-    pub holds: bool,
-}
-
-/// The less usual consequences of a hop.
-#[derive(Default)]
-pub(crate) struct Extras {
-    pub effect: Option<Entry>,
-    pub tallies: Vec<Tally>,
-    /// The watchers of the two places that are neither tallies nor plain transitions.
-    pub watchers: Watchers,
-    /// The transitions that it enables (`true`) or disables, in order, unless the hop itself lists them.
-    pub toggles: Vec<(u32, bool)>,
-}
+use crate::hops::{Ballot, Change, Delay, Extras, Gate, Hop, Successor, Vote};
+use crate::program::Program;
 
 impl History {
-    /// Fires a transition and completes the state, if it is a hop in this marking. Says whether it was.
+    /// Fires a transition that has left the race or the calendar and completes the state, if it is a hop in
+    /// this marking. Says whether it was.
     #[inline(always)]
     pub(super) fn hop(&mut self, program: &Program, id: u32) -> Result<bool, Trouble> {
-        let hops = &program.hops;
-        let Some(Some(hop)) = hops.of_transition.get(id as usize) else { return Ok(false) };
-        let (from, to, now) = (Slot::of_place(hop.from), Slot::of_place(hop.to), self.machine.now);
-        if (self.machine.words[from] ^ 1) | self.machine.words[to] != 0 {
-            return Ok(false);
+        match program.hops.of_transition.get(id as usize) {
+            Some(hop) if self.can_hop(hop) => self.any_hop(program, id, hop).map(|()| true),
+            _ => Ok(false),
         }
-        self.firings_now += 1;
-        if self.recorder.firing(hop.event, now) {
-            self.note_hop(program, id);
-        }
-        if (hop.extras.is_some() || self.move_token(program, hop))
-            && self.finish_hop(program, id, hop)?
-        {
-            return Ok(true);
-        }
-        if let Some(lane) = hop.lane {
-            self.phases.unnoted()[id] = Phase::Disabled;
-            self.race.leave(lane, id);
-        }
-        match hop.successor {
-            Successor::None => {}
-            Successor::Racing { transition, lane } => {
-                self.phases.unnoted()[transition] = Phase::Racing;
-                self.race.enter(lane, transition);
-            }
-            Successor::Sampled { transition, seat, sampler } => {
-                let delay = hops.samplers[sampler].sample(&mut self.machine.random);
-                self.schedule(program, transition, seat, program.dating.after_random(now, delay));
-            }
-        }
-        self.restart_race(program);
-        Ok(true)
     }
 
-    /// Says whether any watcher is awake afterwards.
     #[inline(always)]
-    fn move_token(&mut self, program: &Program, hop: &Hop) -> bool {
-        self.recorder.hop(hop.from, hop.to, self.machine.now);
-        let words = self.machine.words.unnoted();
-        (words[Slot::of_place(hop.from)], words[Slot::of_place(hop.to)]) = (0, 1);
-        if let Some(Vote { counter, counted, holds }) = hop.vote {
-            self.machine.count(program, &program.hops.counters[counter], counted, holds);
+    fn can_hop(&self, hop: &Hop) -> bool {
+        let words = &self.machine.words;
+        match hop.change {
+            Change::Token { from, to } => words[from] == 1 && words[to] == 0,
+            Change::Value { .. } => true,
+            Change::Unforeseen => false,
         }
-        !self.machine.awake.is_empty()
     }
 
-    /// Does the extras, with the move itself if there are any, and runs the nodes. If other transitions
-    /// are then concerned, judges them all together and says so.
     #[inline(never)]
-    fn finish_hop(&mut self, program: &Program, id: u32, hop: &Hop) -> Result<bool, Trouble> {
-        let extras = hop.extras.map(|rank| &program.hops.extras[rank]);
-        if let Some(extras) = extras {
-            if let Some(effect) = extras.effect {
-                self.machine.run_for(program, site(id), effect)?;
+    fn any_hop(&mut self, program: &Program, id: u32, hop: &Hop) -> Result<(), Trouble> {
+        let extras = program.hops.extras_of(hop);
+        self.firings_now += 1;
+        if let Some(effect) = extras.and_then(|extras| extras.effect) {
+            self.machine.run_for(program, site(id), effect)?;
+        }
+        self.change_state(program, id, hop, self.machine.now);
+        extras.into_iter().for_each(|extras| self.spread(program, extras));
+        self.finish_hop(program, id, hop, extras.map_or(&[], |extras| &extras.toggles))
+    }
+
+    /// Counts the firing, makes its change and casts its ballot, if it is a hop in this marking. Says whether
+    /// it was.
+    #[inline(always)]
+    pub(super) fn change_state(&mut self, program: &Program, id: u32, hop: &Hop, now: f64) -> bool {
+        let words = self.machine.words.unnoted();
+        match hop.change {
+            Change::Token { from, to } if words[from] == 1 && words[to] == 0 => {
+                (words[from], words[to]) = (0, 1);
+                self.recorder.hop(from, to, now);
             }
-            self.move_token(program, hop);
-            extras.tallies.iter().for_each(|tally| self.machine.tally(program, tally));
-            self.machine.awake.wake(extras.watchers, &program.wakes);
+            Change::Value { slot, word } => words[slot] = word.into(),
+            _ => return false,
         }
+        if let Some(Ballot { vote, count, decisive }) = &hop.ballot {
+            let before = std::mem::replace(&mut words[vote.counted], vote.holds.into());
+            words[*count] = words[*count] + u64::from(vote.holds) - before;
+            if words[*count] as u32 == *decisive {
+                std::hint::cold_path();
+                self.cast(program, *vote);
+            }
+        }
+        if !self.recorder.late_firing(hop.event) {
+            self.early_hop(hop, id);
+        }
+        true
+    }
+
+    /// Casts the other votes of a hop, and wakes its other watchers.
+    #[inline(always)]
+    pub(super) fn spread(&mut self, program: &Program, extras: &Extras) {
+        extras.votes.iter().for_each(|&vote| self.cast(program, vote));
+        self.machine.awake.wake(extras.watchers, &program.wakes);
+    }
+
+    /// Brings a count and its verdict up to date, then those that follow from it alone.
+    #[inline(never)]
+    pub(super) fn cast(&mut self, program: &Program, mut vote: Vote) {
+        loop {
+            let Gate { counter, next } = &program.hops.gates[vote.gate];
+            let Some((slot, word)) = self.machine.count(counter, vote.counted, vote.holds) else {
+                return;
+            };
+            let Some(next) = next else { return self.machine.change(program, slot, word) };
+            self.machine.words.set(slot.0, word);
+            vote = Vote { holds: next.holds == (word != 0), ..*next };
+        }
+    }
+
+    /// Runs the nodes that a hop has woken, and updates the schedule.
+    #[inline(always)]
+    pub(super) fn finish_hop(
+        &mut self,
+        program: &Program,
+        id: u32,
+        hop: &Hop,
+        toggles: &[(u32, bool)],
+    ) -> Result<(), Trouble> {
         self.machine.propagate(program)?;
-        if self.machine.awake.any(&program.stages.transitions) {
-            self.machine.awake.wake(program.branch(id, 0).watchers, &program.wakes);
-            return self.update_schedule(program).map(|()| true);
+        let (awake, stages) = (&mut self.machine.awake, &program.stages);
+        if awake.any(&stages.transitions) || awake.any(&stages.immediates) {
+            // The transitions that were foreseen are judged with the others, so that all draw in order.
+            awake.wake(program.branch(id, 0).watchers, &program.wakes);
+            if let Change::Value { slot, .. } = hop.change {
+                awake.wake(program.watchers[slot], &program.wakes);
+            }
+            return self.update_schedule(program);
         }
-        for &(transition, enabled) in extras.map_or(&[][..], |extras| &extras.toggles) {
+        for &(transition, enabled) in toggles {
             self.toggle(program, transition, enabled)?;
         }
-        Ok(false)
+        self.enable_successor(program, hop, self.machine.now);
+        self.restart_race(program);
+        Ok(())
     }
 
-    /// At the first firing of a transition, notes all that its hops may change in this history.
-    #[inline(never)]
-    pub(super) fn note_hop(&mut self, program: &Program, id: u32) {
-        let Some(Some(hop)) = program.hops.of_transition.get(id as usize) else { return };
-        for place in [hop.from, hop.to] {
-            self.recorder.visit(place);
-            self.machine.words.touch(Slot::of_place(place).0);
+    /// Says whether the successor, if any, waits for a later date.
+    #[inline(always)]
+    pub(super) fn enable_successor(&mut self, program: &Program, hop: &Hop, now: f64) -> bool {
+        let (transition, seat, delay) = match hop.successor {
+            Successor::None => return true,
+            Successor::Racing { transition } => {
+                self.phases.unnoted()[transition] = Phase::Racing;
+                self.race.enter(transition);
+                return true;
+            }
+            Successor::Dated { transition, seat, delay } => (transition, seat, delay),
+        };
+        let date = match &program.hops.delays[delay] {
+            Delay::Sampled(law) => {
+                program.dating.after_random(now, law.sample(&mut self.machine.random))
+            }
+            Delay::Constant(delay) => program.dating.after_constant(now, *delay),
+        };
+        self.dates[transition] = date;
+        if date > now {
+            self.phases.unnoted()[transition] = Phase::Dated;
+            self.calendar.insert(seat, date, program.horizon);
+        } else {
+            std::hint::cold_path();
+            self.make_due(program, transition);
         }
-        if let Some(vote) = hop.vote {
-            self.machine.words.touch(vote.counted.0);
-            self.machine.words.touch(program.hops.counters[vote.counter].count.0);
+        date > now
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn early_hop(&mut self, hop: &Hop, id: u32) {
+        self.recorder.firing(hop.event, self.machine.now);
+        self.note(hop, id);
+    }
+
+    /// Notes all that a hop may change in this history. Any first firing of its transition must do so.
+    #[inline(always)]
+    pub(super) fn note(&mut self, hop: &Hop, id: u32) {
+        let words = &mut self.machine.words;
+        match hop.change {
+            Change::Token { from, to } => {
+                for place in [from, to] {
+                    self.recorder.visit(place.0 - Slot::FIRST_PLACE);
+                    words.touch(place.0);
+                }
+            }
+            Change::Value { slot, .. } => words.touch(slot.0),
+            Change::Unforeseen => return,
+        }
+        if let Some(Ballot { vote, count, .. }) = hop.ballot {
+            words.touch(vote.counted.0);
+            words.touch(count.0);
         }
         self.phases.touch(id);
-        if let Successor::Racing { transition, .. } = hop.successor {
+        if let Successor::Racing { transition } | Successor::Dated { transition, .. } =
+            hop.successor
+        {
             self.phases.touch(transition);
         }
     }

@@ -3,10 +3,13 @@
 mod conflict;
 mod firing;
 mod hop;
+mod next;
 mod observing;
+mod relay;
 mod schedule;
+mod sprint;
 
-pub(crate) use hop::{Extras, Hop, Hops, Successor, Vote};
+pub(crate) use relay::{Finish, Relay};
 
 use crate::Streams;
 use crate::awake::Visit;
@@ -22,6 +25,7 @@ use crate::restorable::Restorable;
 use crate::stepper::Fired;
 use crate::table::Table;
 use moca_net::{Site, TransitionId};
+use next::Next;
 
 /// Where a transition stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +66,8 @@ pub(crate) struct History {
     pub most_firings: u64,
     /// How many of the readings of the clock are done.
     readings_done: usize,
-    /// Room for transitions with their branches, priorities or weights.
+    /// Room for transitions, alone or with their branches, priorities or weights.
+    neighbours: Vec<u32>,
     pub chosen: Vec<(u32, usize)>,
     priorities: Vec<(u32, i64)>,
     bounds: Vec<f64>,
@@ -94,6 +99,7 @@ impl History {
             firings_now: 0,
             most_firings: u64::MAX,
             readings_done: 0,
+            neighbours: Vec::new(),
             chosen: Vec::new(),
             priorities: Vec::new(),
             bounds: Vec::new(),
@@ -156,24 +162,24 @@ impl History {
 
     /// Makes up to `most` steps: each fires the next transition, or the next ones under joint firing.
     /// Says whether the history may go on.
-    pub fn play(&mut self, program: &Program, most: u32) -> Result<bool, Trouble> {
-        for _ in 0..most {
+    pub fn play(&mut self, program: &Program, mut most: u32) -> Result<bool, Trouble> {
+        while most > 0 {
+            most -= 1;
             let alone = if self.ready_count + self.due_count > 0 {
                 self.next_now(program)?
             } else {
                 self.observe(program)?;
-                let (dated, transition) = self.calendar.first();
-                let racing = self.race_date < dated;
-                let date = if racing { self.race_date } else { dated };
-                if date > program.horizon {
-                    return self.read_clock_until(program, f64::INFINITY).map(|()| false);
-                }
-                self.advance(program, date)?;
-                if racing {
-                    self.race_total = f64::NAN;
-                    Some(self.race.winner(&mut self.machine.random))
-                } else {
-                    self.next_dated(program, transition)?
+                let may_sprint = program.hops.sprints && self.held.is_empty();
+                let next = match may_sprint {
+                    true => self.sprint(program, &mut most)?,
+                    false => self.next_later(program)?,
+                };
+                match next {
+                    Next::Alone(transition) => Some(transition),
+                    Next::Due => self.next_now(program)?,
+                    Next::End => {
+                        return self.read_clock_until(program, f64::INFINITY).map(|()| false);
+                    }
                 }
             };
             match alone {
@@ -185,27 +191,6 @@ impl History {
             }
         }
         Ok(true)
-    }
-
-    /// Takes the earliest transition out of the calendar, with any that has the same date.
-    #[inline(always)]
-    fn next_dated(&mut self, program: &Program, transition: u32) -> Result<Option<u32>, Trouble> {
-        self.calendar.remove_first();
-        if self.calendar.first().0 > self.machine.now {
-            self.phases.set(transition, Phase::Disabled);
-            return Ok(Some(transition));
-        }
-        self.make_due(program, transition);
-        self.gather_due(program);
-        self.next_now(program)
-    }
-
-    /// The date of the next firing, which may be past the horizon.
-    pub fn next_date(&self) -> f64 {
-        match self.ready_count + self.due_count {
-            0 => self.race_date.min(self.calendar.first().0),
-            _ => self.machine.now,
-        }
     }
 
     /// Fires an enabled transition at `date`, whatever was drawn. Those that it overtakes become due.
@@ -224,7 +209,8 @@ impl History {
             self.unschedule(program, transition);
             self.phases.set(transition, Phase::Disabled);
         }
-        self.gather_due(program);
+        self.take_until(program, date);
+        self.part_neighbours(program, Some(date));
         self.race_total = f64::NAN;
         self.complete(program, Some((transition, branch)))
     }
@@ -235,29 +221,6 @@ impl History {
         self.apply_chosen(program)?;
         self.complete(program, None)?;
         if self.firings_now > self.most_firings { Err(self.endless_loop(program)) } else { Ok(()) }
-    }
-
-    /// Lets time pass until `date`, at which something fires.
-    #[inline(always)]
-    fn advance(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
-        if date > self.machine.now {
-            self.firings_now = 0;
-            if program.clock.is_some() || !self.held.is_empty() {
-                self.end_instant(program, date)?;
-            }
-            self.machine.now = date;
-        }
-        Ok(())
-    }
-
-    /// Frees the transitions that their limit held, and brings the clock to `date`.
-    fn end_instant(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
-        for transition in self.held.drain(..) {
-            self.phases.set(transition, Phase::Disabled);
-            self.machine.awake.wake_one(program.stages.transitions, transition);
-        }
-        self.read_clock_until(program, date)?;
-        program.clock.as_ref().map_or(Ok(()), |clock| self.set_clock(program, clock, date))
     }
 
     /// Fires a transition, if one is given, by the given branch or by one that it draws. Then runs the rules

@@ -4,16 +4,22 @@ use super::History;
 use crate::awake::Visit;
 use crate::code::Slot;
 use crate::fault::Trouble;
-use crate::program::{Clock, Program};
+use crate::program::{Clock, Observed, Program};
 use crate::record::Recorder;
 use moca_net::{Instant, ObserverId, Site};
 
 impl History {
     /// The current value of an observer.
-    #[inline]
+    #[inline(always)]
     pub fn observer(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
-        let entry = program.observers[id].entry;
-        self.machine.run_for(program, Site::Observer(ObserverId(id)), entry).map(f64::from_bits)
+        match program.observers[id].value {
+            Observed::Test(test) => Ok(u8::from(test.holds(&self.machine.words)).into()),
+            Observed::Real(slot) => Ok(self.machine.real(slot)),
+            Observed::Computed(entry) => self
+                .machine
+                .run_for(program, Site::Observer(ObserverId(id)), entry)
+                .map(f64::from_bits),
+        }
     }
 
     pub(super) fn observe_initial_values(

@@ -5,7 +5,7 @@ use crate::awake::Visit;
 use crate::code::Slot;
 use crate::fault::Trouble;
 use crate::machine::Guest;
-use crate::program::{Details, FiringLaw, Program, Timing, Transition};
+use crate::program::{Details, FiringLaw, Numbers, Program, Timing, Transition};
 use crate::stepper::{Pending, Wait};
 use moca_net::{LawKind, Site, TransitionId, say};
 
@@ -31,15 +31,10 @@ impl History {
     /// The race keeps its date for as long as its total rate stays the same.
     #[inline(always)]
     pub(super) fn restart_race(&mut self, program: &Program) {
-        let total = self.race.total();
+        let (total, now) = (self.race.total(), self.machine.now);
         if total != self.race_total {
             self.race_total = total;
-            self.race_date = match total > 0.0 {
-                true => program
-                    .dating
-                    .after_random(self.machine.now, self.machine.random.exponential() / total),
-                false => f64::INFINITY,
-            };
+            self.race_date = program.dating.end_of_race(now, total, &mut self.machine.random);
         }
     }
 
@@ -120,11 +115,11 @@ impl History {
         match timing {
             Timing::Race if enabled => {
                 self.phases.set(id, Phase::Racing);
-                self.race.enter(seat, id);
+                self.race.enter(id);
             }
             Timing::Race => {
                 self.phases.set(id, Phase::Disabled);
-                self.race.leave(seat, id);
+                self.race.leave(id);
             }
             Timing::Sampled(sampler) if enabled => {
                 let delay = sampler.sample(&mut self.machine.random);
@@ -148,14 +143,17 @@ impl History {
         let (transition, details) = (&program.transitions[id], &program.details[id]);
         match (transition.timing, enabled, self.phases[id]) {
             (Timing::Immediate, ..) | (_, _, Phase::Held) | (_, false, Phase::Disabled) => {}
-            (Timing::VaryingRace, true, _) => {
+            (Timing::VaryingRace, true, phase) => {
                 let rate = self.parameters(program, id)?[0];
+                if phase == Phase::Racing {
+                    self.race.leave(id);
+                }
                 self.phases.set(id, Phase::Racing);
-                self.race.set_rate(transition.seat, rate);
+                self.race.enter_at(id, rate);
             }
             (Timing::VaryingRace, false, _) => {
                 self.phases.set(id, Phase::Disabled);
-                self.race.leave(transition.seat, id);
+                self.race.leave(id);
             }
             (_, true, Phase::Disabled) => {
                 self.announce(program, id)?;
@@ -288,7 +286,7 @@ impl History {
             return self.make_due(program, id);
         }
         self.phases.set(id, Phase::Dated);
-        self.calendar.insert(seat, id, date, program.horizon);
+        self.calendar.insert(seat, date, program.horizon);
     }
 
     #[inline]
@@ -296,16 +294,6 @@ impl History {
         self.phases.set(id, Phase::Due);
         self.due.insert(program.transitions[id].seat);
         self.due_count += 1;
-    }
-
-    /// Moves the transitions whose date has come out of the calendar.
-    pub(super) fn gather_due(&mut self, program: &Program) {
-        while let (date, id) = self.calendar.first()
-            && date <= self.machine.now
-        {
-            self.calendar.remove_first();
-            self.make_due(program, id);
-        }
     }
 
     /// Takes away the date of a transition that is dated or due. The caller gives it its new phase.
@@ -324,8 +312,9 @@ impl History {
     pub fn pending(&self, program: &Program) -> Vec<Pending> {
         let now = self.machine.now;
         let is_next =
-            self.ready_count + self.due_count == 0 && self.race_date < self.calendar.first().0;
-        let winner = is_next.then(|| self.race.winner(&mut self.machine.random.clone()));
+            self.ready_count + self.due_count == 0 && self.race_date < self.earliest_date(program);
+        let winner =
+            is_next.then(|| self.race.clone().take_winner(&mut self.machine.random.clone()));
         let wait = |id: u32| match self.phases[id] {
             Phase::Disabled => None,
             Phase::Ready => Some((-1.0, Wait::Until(now))),
@@ -334,7 +323,10 @@ impl History {
             Phase::Held => Some((f64::INFINITY, Wait::Limit)),
             Phase::Racing => {
                 let date = (winner == Some(id)).then_some(self.race_date);
-                let rate = self.race.rate(program.transitions[id].seat);
+                let rate = match &program.details[id].parameters {
+                    Numbers::Fixed(rates) => rates[0],
+                    Numbers::Computed(_) => self.race.rate(id),
+                };
                 Some((date.unwrap_or(f64::INFINITY), Wait::Race { rate, date }))
             }
         };

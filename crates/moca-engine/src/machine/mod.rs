@@ -123,24 +123,29 @@ impl Machine {
 
     #[inline(always)]
     pub fn tally(&mut self, program: &Program, tally: &Tally) {
-        self.words.touch(tally.counted.0);
-        self.words.touch(tally.counter.count.0);
-        self.count(program, &tally.counter, tally.counted, tally.term.holds(&self.words));
+        let holds = tally.term.holds(&self.words);
+        if let Some((slot, word)) = self.count(&tally.counter, tally.counted, holds) {
+            self.change(program, slot, word);
+        }
     }
 
     /// Updates a count with whether one of its terms `holds`; `counted` keeps what it last saw of that term.
-    /// The caller notes the change to both slots.
+    /// The caller makes the change that is returned: that which readers see, if any.
     #[inline(always)]
-    pub fn count(&mut self, program: &Program, counter: &Counter, counted: Slot, holds: bool) {
-        let count = self.words[counter.count] + u64::from(holds) - self.words[counted];
-        self.words.unnoted()[counted] = holds.into();
-        match counter.verdict {
+    pub fn count(&mut self, counter: &Counter, counted: Slot, holds: bool) -> Option<(Slot, u64)> {
+        self.words.touch(counted.0);
+        self.words.touch(counter.count.0);
+        let words = self.words.unnoted();
+        let before = std::mem::replace(&mut words[counted], holds.into());
+        let count = words[counter.count] + u64::from(holds) - before;
+        let (slot, word) = match counter.verdict {
             Some(verdict) => {
-                self.words.unnoted()[counter.count] = count;
-                self.store(program, verdict, counter.wanted.contains(count).into());
+                words[counter.count] = count;
+                (verdict, counter.wanted.contains(count).into())
             }
-            None => self.store(program, counter.count, count),
-        }
+            None => (counter.count, count),
+        };
+        (words[slot] != word).then_some((slot, word))
     }
 
     /// Runs a routine on behalf of `site`.

@@ -18,14 +18,18 @@ pub enum Family {
     Rules,
     /// Rules with exponential and immediate transitions only, whose states can be remembered.
     Markov,
+    /// Components under gates, with a few ties between them.
+    Components,
+    /// The same with none.
+    Independent,
 }
 
-struct Generator {
+pub struct Generator {
     family: Family,
     random: Random,
-    net: Net,
+    pub net: Net,
     /// The variables that the expression being made may read.
-    readable: Vec<VariableId>,
+    pub readable: Vec<VariableId>,
     may_draw: bool,
 }
 
@@ -49,19 +53,19 @@ pub fn net(family: Family, seed: u64) -> Net {
 }
 
 impl Generator {
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         self.random.below(count as u32) as usize
     }
 
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.random.uniform() < probability
     }
 
-    fn one_of<T: Clone>(&mut self, items: &[T]) -> T {
+    pub fn one_of<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())].clone()
     }
 
-    fn several<T>(
+    pub fn several<T>(
         &mut self,
         least: usize,
         most: usize,
@@ -70,7 +74,7 @@ impl Generator {
         (0..least + self.below(most - least + 1)).map(|_| make(self)).collect()
     }
 
-    fn maybe<T>(&mut self, probability: f64, make: impl FnOnce(&mut Self) -> T) -> Option<T> {
+    pub fn maybe<T>(&mut self, probability: f64, make: impl FnOnce(&mut Self) -> T) -> Option<T> {
         self.chance(probability).then(|| make(self))
     }
 
@@ -82,6 +86,10 @@ impl Generator {
                 .unwrap(),
         );
         self.net.statistics = Statistic::ALL.into_iter().collect();
+        if let Family::Components | Family::Independent = self.family {
+            let independent = self.family == Family::Independent;
+            return self.components(independent);
+        }
         self.net.joint_firing = !petri && self.chance(0.7);
         for number in 1..=if petri { 2 + self.below(5) } else { 0 } {
             let initial = if self.family == Family::Petri {
@@ -127,7 +135,7 @@ impl Generator {
         self.net
     }
 
-    fn declare(&mut self, ty: Type, role: Role) {
+    pub fn declare(&mut self, ty: Type, role: Role) {
         let variable = self.net.add_variable(Variable::new(
             format!("v{}", self.net.variables.len()),
             ty,
@@ -153,7 +161,7 @@ impl Generator {
         self.one_of(&fitting)
     }
 
-    fn place(&mut self) -> PlaceId {
+    pub fn place(&mut self) -> PlaceId {
         PlaceId(self.below(self.net.places.len()) as u32)
     }
 
@@ -165,7 +173,7 @@ impl Generator {
         }
     }
 
-    fn expr(&mut self, ty: Type, depth: usize) -> Expr {
+    pub fn expr(&mut self, ty: Type, depth: usize) -> Expr {
         use Comparison::*;
         let Some(below) = depth.checked_sub(1).filter(|_| self.chance(0.8)) else {
             return match self.below(8) {

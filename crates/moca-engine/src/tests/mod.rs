@@ -1,19 +1,25 @@
 //! The engine against the reference evaluator, on generated nets.
 
+mod components;
 mod generator;
 mod reference;
 mod reference_schedule;
 mod reference_statistics;
 
+use crate::worker::Worker;
 use crate::{Build, Control, Model, Settings, Stepper, Streams};
 use generator::Family;
-use moca_net::{Expr, Net, Value};
+use moca_net::{Arc, Expr, Law, LawKind, Net, Place, Transition, Value};
 use moca_stats::Results;
 use reference::Reference;
 
 const STREAMS: Streams = Streams { seed: 2718.0, set: 0 };
 const SETTINGS: Settings =
     Settings { max_loop: 30, capacity: moca_stats::Capacity { histogram: 1000, chronogram: 1000 } };
+
+fn compiled(net: &Net) -> Model {
+    Model::compile(net, &Build::default()).unwrap()
+}
 
 fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-9 * a.abs().max(b.abs()).max(1.0)
@@ -90,7 +96,7 @@ fn assert_same_results(got: &Results, expected: &Results, context: &str) {
 fn assert_same_statistics(family: Family, stories: u64) {
     for (seed, net) in nets(family) {
         let context = format!("{family:?} net {seed}");
-        let model = Model::compile(&net, &Build::default()).unwrap();
+        let model = compiled(&net);
         assert!(family != Family::Markov || model.program.key_layout.is_some(), "{context}");
         let got = model.run(STREAMS, 1..stories + 1, &SETTINGS, &Control::default());
         match (got, reference_statistics::simulate(&net, STREAMS, stories, SETTINGS.max_loop)) {
@@ -104,6 +110,32 @@ fn assert_same_statistics(family: Family, stories: u64) {
 #[test]
 fn petri_nets_go_through_the_states_of_the_reference() {
     assert_same_states(Family::Petri);
+    assert_same_states(Family::Components);
+}
+
+#[test]
+fn dates_that_differ_only_in_their_last_bits_come_in_order() {
+    let mut net = Net { duration: 7.5 + 5e-14, ..Net::new("Close") };
+    for number in 0..200 {
+        let [from, to] = [1, 0].map(|tokens: i64| {
+            let (number, initial) = (2 * number + 1 + tokens as u32, tokens.into());
+            vec![Arc {
+                place: net.add_place(Place { number, name: None, initial }),
+                weight: 1.into(),
+            }]
+        });
+        let delay = Law::new(LawKind::Dirac, [(7.5 + f64::from(number * 7 % 10) * 1e-14).into()]);
+        net.add_transition(Transition {
+            inputs: from,
+            outputs: to,
+            delay,
+            ..Transition::new("Due")
+        });
+    }
+    let mut stepper = Stepper::new(&net, &Build::default(), &SETTINGS).unwrap();
+    assert_eq!(same_states(&net, &mut stepper, 1, "close dates"), Some(121));
+    let results = compiled(&net).run(STREAMS, 1..4, &SETTINGS, &Control::default()).unwrap();
+    assert_eq!(results.transitions.iter().filter_map(|it| it.firings.mean()).sum::<f64>(), 120.0);
 }
 
 #[test]
@@ -116,6 +148,35 @@ fn rules_give_the_states_of_the_plain_loop() {
 fn petri_nets_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Petri, 6);
     assert_same_statistics(Family::Automata, 10);
+}
+
+#[test]
+fn components_under_gates_have_the_statistics_of_the_reference() {
+    assert_same_statistics(Family::Components, 10);
+    let sprints = |(_, net): &(u64, Net)| compiled(net).program.hops.sprints;
+    assert!(
+        nets(Family::Components).filter(sprints).count() > nets(Family::Components).count() / 3
+    );
+}
+
+#[test]
+fn a_relay_has_the_statistics_of_the_reference_and_the_bits_of_the_ordinary_way() {
+    assert_same_statistics(Family::Independent, 10);
+    let (mut relayed, mut given_up) = (0, 0);
+    for (seed, net) in nets(Family::Independent) {
+        let (model, mut ordinary) = (compiled(&net), compiled(&net));
+        ordinary.program.independent = false;
+        let run =
+            |model: &Model| model.run_on(1, STREAMS, 1..40, None, &SETTINGS, &Control::default());
+        assert_eq!(run(&model), run(&ordinary), "net {seed}");
+        let kept = model.idle.lock().unwrap().iter().any(Worker::has_relay);
+        relayed += usize::from(kept);
+        given_up += usize::from(!kept && Worker::new(&model, &SETTINGS).has_relay());
+    }
+    assert!(
+        relayed > nets(Family::Independent).count() / 3 && given_up > 0,
+        "{relayed}, {given_up}"
+    );
 }
 
 #[test]
@@ -134,8 +195,7 @@ fn native_code_gives_the_same_bits_and_the_same_faults() {
     for (seed, net) in
         [Family::Petri, Family::Rules].into_iter().flat_map(|family| nets(family).step_by(8))
     {
-        let model = || Model::compile(&net, &Build::default()).unwrap();
-        let (mut interpreted, compiled) = (model(), model());
+        let (mut interpreted, compiled) = (compiled(&net), compiled(&net));
         interpreted.program.native_after = u64::MAX;
         let native = crate::native::Native::compile(&compiled.program);
         assert!(native.is_some_and(|native| compiled.program.native.set(native).is_ok()));
@@ -146,11 +206,12 @@ fn native_code_gives_the_same_bits_and_the_same_faults() {
 
 #[test]
 fn results_have_the_same_bits_on_any_number_of_threads() {
-    for (seed, net) in
-        [Family::Petri, Family::Markov].into_iter().flat_map(|family| nets(family).take(25))
+    for (seed, net) in [Family::Petri, Family::Markov, Family::Components, Family::Independent]
+        .into_iter()
+        .flat_map(|family| nets(family).take(25))
     {
         let run = |threads| {
-            let model = Model::compile(&net, &Build::default()).unwrap();
+            let model = compiled(&net);
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| model.run(STREAMS, 1..400, &SETTINGS, &Control::default()))
         };

@@ -25,7 +25,6 @@ pub struct Standing {
     pub left: Option<f64>,
     pub held: bool,
     pub fired_now: u32,
-    pub lane: u32,
 }
 
 pub struct Reference<'a> {
@@ -44,6 +43,7 @@ pub struct Reference<'a> {
     past: HashMap<*const Expr, (f64, f64)>,
     pub standings: Vec<Standing>,
     pub dating: Dating,
+    pub has_race: bool,
     pub race: Race,
     pub race_date: f64,
     pub race_total: Option<f64>,
@@ -87,16 +87,17 @@ impl Scope for Reference<'_> {
 impl<'a> Reference<'a> {
     pub fn new(net: &'a Net, streams: Streams, story: u64, max_loop: u64) -> Self {
         let mut constants = net.constant_values().unwrap();
+        let has_race = !crate::compile::suits_a_relay(net, &mut constants);
         let mut value = |expr: &Expr, ty| expr.evaluate_as(ty, &mut constants).unwrap_or(ty.zero());
         let marking =
             net.places.iter().map(|place| value(&place.initial, Type::Int).int()).collect();
         let variables =
             net.variables.iter().map(|variable| value(variable.role.expr(), variable.ty)).collect();
         let mut lanes = Lanes::of(net);
-        let mut standings = vec![Standing::default(); net.transitions.len()];
-        for (id, transition) in net.each_transition().filter(|(_, transition)| races(transition)) {
+        let standings = vec![Standing::default(); net.transitions.len()];
+        for (id, transition) in net.each_transition().filter(|(_, it)| has_race && races(it)) {
             let rate = value(&transition.delay.parameters[0], Type::Real).real();
-            standings[id.index()].lane = lanes.enter(id.0, rate, !redraws(transition));
+            lanes.add(id.0, rate, !redraws(transition));
         }
         let mut definitions = net.definition_order().unwrap();
         let needed = net.steps_to_settle(&definitions);
@@ -130,6 +131,7 @@ impl<'a> Reference<'a> {
             operators,
             standings,
             dating: Dating::of(net),
+            has_race,
             race: lanes.race(net.transitions.len()),
             race_date: f64::INFINITY,
             race_total: None,

@@ -12,6 +12,10 @@ impl<'a> Reference<'a> {
         self.judge()
     }
 
+    fn races(&self, transition: &Transition) -> bool {
+        self.has_race && races(transition)
+    }
+
     fn is_immediate(&self, transition: &Transition) -> bool {
         self.net.joint_firing && transition.delay.kind == LawKind::Immediate
     }
@@ -60,7 +64,7 @@ impl<'a> Reference<'a> {
         }
         for (id, transition) in timed {
             let enabled = self.is_enabled(transition)?;
-            match races(transition) {
+            match self.races(transition) {
                 true => self.judge_racer(id, transition, enabled)?,
                 false => self.judge_dated(id.index(), transition, enabled)?,
             }
@@ -80,12 +84,15 @@ impl<'a> Reference<'a> {
         if enabled {
             let parameters = self.parameters(transition)?;
             if redraws(transition) {
-                self.race.set_rate(before.lane, parameters[0]);
+                if before.enabled {
+                    self.race.leave(id.0);
+                }
+                self.race.enter_at(id.0, parameters[0]);
             } else if !before.enabled {
-                self.race.enter(before.lane, id.0);
+                self.race.enter(id.0);
             }
         } else if before.enabled {
-            self.race.leave(before.lane, id.0);
+            self.race.leave(id.0);
         }
         self.standings[id.index()].enabled = enabled;
         Ok(())
@@ -130,7 +137,7 @@ impl<'a> Reference<'a> {
 
     /// The date of the next firing, and whether the present instant is over before it.
     pub fn next(&self) -> (f64, bool) {
-        let dated = self.enabled(|_, it| !races(it)).into_iter();
+        let dated = self.enabled(|_, it| !self.races(it)).into_iter();
         let dates = dated.map(|(id, it)| {
             if self.is_immediate(it) { self.now } else { self.standings[id.index()].date }
         });
@@ -147,10 +154,10 @@ impl<'a> Reference<'a> {
         self.advance(date);
         let mut chosen = self.enabled(|_, it| self.is_immediate(it));
         if chosen.is_empty() {
-            chosen = self.enabled(|rank, it| !races(it) && self.standings[rank].date == date);
+            chosen = self.enabled(|rank, it| !self.races(it) && self.standings[rank].date == date);
             if chosen.is_empty() {
                 self.race_total = None;
-                let winner = TransitionId(self.race.winner(&mut self.random));
+                let winner = TransitionId(self.race.take_winner(&mut self.random));
                 chosen = vec![(winner, &self.net[winner])];
             } else if !self.net.joint_firing && chosen.len() > 1 {
                 chosen = vec![self.resolve(chosen)?];
@@ -258,7 +265,7 @@ impl<'a> Reference<'a> {
         self.firings_now += 1;
         let standing = &mut self.standings[id.index()];
         standing.fired_now += 1;
-        standing.enabled = races(transition);
+        standing.enabled = false;
         Ok(())
     }
 }
