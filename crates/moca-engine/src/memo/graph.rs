@@ -5,28 +5,36 @@ use crate::code::Run;
 use crate::fault::Trouble;
 use crate::history::History;
 use crate::program::Program;
-use crate::random::Random;
+use crate::random::{Random, fraction};
+use crate::table::Table;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 pub(super) const UNKNOWN: u32 = u32::MAX;
 /// The bytes that one thread's graph may take.
 const BUDGET: usize = 48 << 20;
 /// A state whose immediate transitions have more joint outcomes than this is not remembered.
 const MOST_OUTCOMES: usize = 256;
+/// Nor is one whose total rate is outside these bounds, and not 0: its products would lose digits.
+const TOTAL_RATES: Range<f64> = 1e-280..1e280;
 /// The counters of states met and not yet remembered. They are cleared before they crowd.
 const SIGHTINGS: usize = 1 << 19;
+/// The most cells in the guide of a state. It has four for each edge, so that few hold two bounds.
+const MOST_CELLS: usize = 256;
+/// The low bits of a word, which [`fraction`] drops.
+const DROPPED: u32 = 11;
 
 #[derive(Default)]
 pub(super) struct Graph {
-    pub states: Vec<State>,
-    /// For each edge of a timed state, the point of the race under which it wins.
-    pub bounds: Vec<f64>,
-    pub edges: Vec<Edge>,
+    pub states: Table<State>,
+    pub edges: Table<Edge>,
+    /// For each timed state, the edge that wins at the start of each of equal cells of the words.
+    guides: Table<u32>,
     /// Lists of values of all the observers, each kept once.
     pub values: Vec<f64>,
     lists: FxHashMap<Vec<u64>, u32>,
-    draws: Vec<Draw>,
-    odds: Vec<f64>,
+    draws: Table<Draw>,
+    odds: Table<f64>,
     keys: Vec<u64>,
     key_size: usize,
     by_hash: FxHashMap<u64, u32>,
@@ -35,6 +43,7 @@ pub(super) struct Graph {
 }
 
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct State {
     pub total_rate: f64,
     pub edges: Run,
@@ -44,13 +53,23 @@ pub(super) struct State {
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     /// It lasts until the race ends. `observed` is where its values are.
-    Timed { observed: u32 },
+    Timed { observed: u32, guide: Guide },
     /// Immediate transitions draw; it has one edge for each joint outcome.
     Immediate { draws: Run },
 }
 
 #[derive(Clone, Copy)]
+pub(super) struct Guide {
+    start: u32,
+    /// The bits of a word that do not count for its cell.
+    shift: u32,
+}
+
+#[derive(Clone, Copy)]
 pub(super) struct Edge {
+    /// From a timed state: it wins by the words under this that have passed the earlier edges, both without
+    /// their [`DROPPED`] bits.
+    bound: u64,
     pub event: u32,
     pub next: u32,
 }
@@ -63,7 +82,7 @@ struct Draw {
 
 impl State {
     /// The end of the race that starts `now`, as a history draws it.
-    #[inline]
+    #[inline(always)]
     pub fn arrive(&self, now: f64, random: &mut Random) -> f64 {
         if self.total_rate > 0.0 {
             now + random.exponential() / self.total_rate
@@ -71,6 +90,20 @@ impl State {
             f64::INFINITY
         }
     }
+}
+
+/// The least word, without its [`DROPPED`] bits, that leads a race of that `total` to `point` or past it.
+fn first_word_at(point: f64, total: f64) -> u64 {
+    const END: u64 = 1 << (64 - DROPPED);
+    let reaches = |word: u64| word == END || fraction(word << DROPPED) * total >= point;
+    let mut word = ((point / total * END as f64) as u64).min(END);
+    while !reaches(word) {
+        word += 1;
+    }
+    while word > 0 && reaches(word - 1) {
+        word -= 1;
+    }
+    word
 }
 
 impl Graph {
@@ -82,20 +115,37 @@ impl Graph {
         &self.keys[state as usize * self.key_size..][..self.key_size]
     }
 
-    /// Draws the outcome of each immediate transition into `chosen`, and returns the rank of their edge.
-    #[inline]
-    pub fn draw(&self, draws: Run, random: &mut Random, chosen: &mut Vec<(u32, usize)>) -> usize {
+    /// The edge of the transition that the race of a timed state gives for a random `word`.
+    #[inline(always)]
+    pub fn winner(&self, state: &State, guide: Guide, word: u64) -> u64 {
+        let passes = |edge: u64| word >> DROPPED >= self.edges[edge].bound;
+        let edge = u64::from(self.guides[u64::from(guide.start) + (word >> guide.shift)]);
+        let edge = edge + u64::from(passes(edge));
+        if passes(edge) { self.search(edge as u32, state.edges.end, word) } else { edge }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(&self, start: u32, end: u32, word: u64) -> u64 {
+        let edges = &self.edges[Run { start, end }];
+        u64::from(start) + edges.partition_point(|edge| edge.bound <= word >> DROPPED) as u64
+    }
+
+    /// Draws the outcome of each immediate transition, and returns the rank of their edge in its state.
+    #[inline(always)]
+    pub fn draw(&self, draws: Run, random: &mut Random, chosen: &mut Vec<(u32, usize)>) -> u64 {
         chosen.clear();
-        self.draws[draws.range()].iter().fold(0, |rank, &Draw { transition, odds }| {
-            let branch = random.pick(&self.odds[odds.range()]);
+        self.draws[draws].iter().fold(0, |rank, &Draw { transition, odds }| {
+            let branch = random.pick(&self.odds[odds]);
             chosen.push((transition, branch));
-            rank * (odds.range().len() + 1) + branch
+            rank * (u64::from(odds.end - odds.start) + 1) + branch as u64
         })
     }
 
     fn bytes(&self) -> usize {
         let words = self.keys.len()
             + 2 * self.edges.len()
+            + self.guides.len() / 2
             + 2 * self.draws.len()
             + self.odds.len()
             + 2 * self.values.len();
@@ -118,7 +168,7 @@ impl Graph {
             return Ok(None);
         }
         let state = if history.ready_count == 0 {
-            Some(self.timed(program, history)?)
+            self.timed(program, history)?
         } else {
             self.immediate(program, history)?
         };
@@ -141,7 +191,15 @@ impl Graph {
         usize::from(*count) > (cost / 32).min(200)
     }
 
-    fn timed(&mut self, program: &Program, history: &mut History) -> Result<State, Trouble> {
+    fn timed(
+        &mut self,
+        program: &Program,
+        history: &mut History,
+    ) -> Result<Option<State>, Trouble> {
+        let total_rate = history.race.total();
+        if total_rate > 0.0 && !TOTAL_RATES.contains(&total_rate) {
+            return Ok(None);
+        }
         let values = (0..program.observers.len() as u32)
             .map(|id| history.observer(program, id).map(f64::to_bits));
         let observed =
@@ -149,12 +207,29 @@ impl Graph {
                 Run::push(&mut self.values, list.iter().copied().map(f64::from_bits)).start
             });
         let start = self.edges.len() as u32;
-        history.race.each_share(&mut |bound, transition| {
-            self.bounds.push(bound);
-            self.edges.push(Edge { event: program.branch(transition, 0).event, next: UNKNOWN });
+        history.race.each_share(&mut |point, transition| {
+            let (bound, event) =
+                (first_word_at(point, total_rate), program.branch(transition, 0).event);
+            self.edges.push(Edge { bound, event, next: UNKNOWN });
         });
         let edges = Run { start, end: self.edges.len() as u32 };
-        Ok(State { total_rate: history.race.total(), edges, kind: Kind::Timed { observed } })
+        Ok(Some(State {
+            total_rate,
+            edges,
+            kind: Kind::Timed { observed, guide: self.guide(edges) },
+        }))
+    }
+
+    fn guide(&mut self, edges: Run) -> Guide {
+        let cells = (4 * edges.range().len()).next_power_of_two().clamp(2, MOST_CELLS) as u64;
+        let (shift, mut edge) = (64 - cells.ilog2(), edges.start);
+        let winners = (0..cells).map(|cell| {
+            while edge < edges.end && self.edges[edge].bound <= cell << shift >> DROPPED {
+                edge += 1;
+            }
+            edge
+        });
+        Guide { start: Run::push(&mut self.guides, winners).start, shift }
     }
 
     fn immediate(
@@ -178,8 +253,8 @@ impl Graph {
             );
             self.draws.push(Draw { transition, odds });
         }
-        let edges = Run::push(&mut self.edges, vec![Edge { event: 0, next: UNKNOWN }; outcomes]);
-        self.bounds.resize(self.edges.len(), 0.0);
+        let edges =
+            Run::push(&mut self.edges, vec![Edge { bound: 0, event: 0, next: UNKNOWN }; outcomes]);
         let draws = Run { start, end: self.draws.len() as u32 };
         Ok(Some(State { total_rate: 0.0, edges, kind: Kind::Immediate { draws } }))
     }

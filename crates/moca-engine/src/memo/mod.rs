@@ -12,11 +12,14 @@ pub(crate) use key::{Field, KeyLayout};
 use crate::Streams;
 use crate::fault::Trouble;
 use crate::history::History;
+use crate::machine::Machine;
 use crate::program::Program;
+use crate::record::Recorder;
 use crate::worker::{Halt, PATIENCE};
-use graph::{Graph, Kind, UNKNOWN};
+use graph::{Edge, Graph, Kind, UNKNOWN};
 use key::Key;
 use moca_net::Instant;
+use std::hint::cold_path;
 
 /// The memory is given up when, over this many firings off the graph, there were even fewer on it.
 const TRIAL: u64 = 1 << 20;
@@ -36,10 +39,10 @@ enum Exit {
     Horizon,
     /// It is time to look at whether to give up; the walk can go on from this state.
     Pause(u32),
-    /// The history has chosen firings that lead from this state by an edge not yet known.
+    /// The history has chosen firings that lead from this state by an edge not yet known, or with no time passing.
     Unknown {
         state: u32,
-        edge: usize,
+        edge: u64,
     },
 }
 
@@ -121,7 +124,7 @@ impl Memo {
         self.graph.find_or_admit(program, &self.key, history)
     }
 
-    #[inline]
+    #[inline(never)]
     fn walk(
         &mut self,
         program: &Program,
@@ -129,65 +132,65 @@ impl Memo {
         mut at: u32,
         patience: &mut u32,
     ) -> Exit {
-        let Graph { states, bounds, edges, values, .. } = &self.graph;
-        let History { machine, recorder, chosen, most_firings, .. } = history;
-        let (mut random, mut now, mut date) =
-            (machine.random.clone(), machine.now, history.race_date);
-        let (mut firings_now, mut shown, mut left) = (history.firings_now, UNKNOWN, *patience);
-        let mut state = &states[at as usize];
+        let graph = &self.graph;
+        let History { machine: Machine { random, now, .. }, recorder, chosen, firings_now, .. } =
+            history;
+        let (mut date, mut shown, mut left) = (history.race_date, UNKNOWN, *patience);
+        let mut state = &graph.states[at];
         let exit = loop {
             if left == 0 {
                 break Exit::Pause(at);
             }
-            let next = match state.kind {
-                Kind::Timed { observed } => {
+            at = match state.kind {
+                Kind::Timed { observed, guide } => {
                     if observed != shown {
                         shown = observed;
-                        let values =
-                            (0..program.observers.len() as u32).zip(&values[observed as usize..]);
-                        values.for_each(|(observer, &value)| {
-                            recorder.value(observer, value, Instant::at(now))
-                        });
+                        show(recorder, &graph.values[observed as usize..], *now);
                     }
                     if date > program.horizon {
                         break Exit::Horizon;
                     }
-                    firings_now = if date > now { 0 } else { firings_now };
-                    now = date;
-                    let point = random.uniform() * state.total_rate;
-                    let rank = state.edges.start as usize
-                        + bounds[state.edges.range()].partition_point(|&bound| bound <= point);
-                    let edge = &edges[rank];
-                    if edge.next == UNKNOWN || firings_now >= *most_firings {
+                    let rank = graph.winner(state, guide, random.word());
+                    let Edge { event, next, .. } = graph.edges[rank];
+                    if next == UNKNOWN || date <= *now {
+                        cold_path();
+                        *firings_now = if date > *now { 0 } else { *firings_now };
+                        *now = date;
                         chosen.clear();
-                        chosen.push((program.events[edge.event], 0));
+                        chosen.push((program.events[event], 0));
                         break Exit::Unknown { state: at, edge: rank };
                     }
-                    firings_now += 1;
-                    recorder.firing(edge.event, now);
-                    edge.next
+                    (*now, *firings_now) = (date, 1);
+                    recorder.firing(event, date);
+                    next
                 }
                 Kind::Immediate { draws } => {
-                    let rank =
-                        state.edges.start as usize + self.graph.draw(draws, &mut random, chosen);
-                    if edges[rank].next == UNKNOWN
-                        || firings_now + chosen.len() as u64 > *most_firings
+                    let rank = u64::from(state.edges.start) + graph.draw(draws, random, chosen);
+                    let next = graph.edges[rank].next;
+                    if next == UNKNOWN || *firings_now + chosen.len() as u64 > history.most_firings
                     {
                         break Exit::Unknown { state: at, edge: rank };
                     }
-                    firings_now += chosen.len() as u64;
-                    chosen.iter().for_each(|&(id, branch)| {
-                        _ = recorder.firing(program.branch(id, branch).event, now)
-                    });
-                    edges[rank].next
+                    *firings_now += chosen.len() as u64;
+                    for &(id, branch) in &*chosen {
+                        recorder.firing(program.branch(id, branch).event, *now);
+                    }
+                    next
                 }
             };
-            (at, state, left) = (next, &states[next as usize], left - 1);
-            date = state.arrive(now, &mut random);
+            (state, left) = (&graph.states[at], left - 1);
+            date = state.arrive(*now, random);
         };
         self.walked += u64::from(*patience - left);
-        (machine.random, machine.now, history.race_date, history.firings_now, *patience) =
-            (random, now, date, firings_now, left);
+        (history.race_date, *patience) = (date, left);
         exit
+    }
+}
+
+/// Gives the observers the first of `values` from `now` on.
+#[inline(never)]
+fn show(recorder: &mut Recorder, values: &[f64], now: f64) {
+    for (observer, &value) in (0..recorder.tracks.len() as u32).zip(values) {
+        recorder.value(observer, value, Instant::at(now));
     }
 }
