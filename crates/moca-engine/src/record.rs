@@ -283,22 +283,25 @@ impl Recorder {
     pub fn hop(&mut self, from: Slot, to: Slot, now: f64) {
         let left = self.occupancy(from);
         left.sojourn += now - std::mem::replace(&mut left.since, now);
-        self.marked_since(to, now);
+        self.occupancy(to).since = now;
     }
 
-    /// Gives all the `firings` of an event at once: hops that have each ended a stay in `place`, which makes
-    /// `time` in all. The place has been as it is now since `date`.
+    /// Gives all the `firings` of an event at once, and keeps no date. Each has ended a stay of one token in
+    /// `place`, which makes `time` in all. The place has been as it is now since `date`.
     #[inline(always)]
     pub fn stays(&mut self, event: u32, firings: u64, place: Slot, time: f64, date: f64) {
-        self.firing(event, date);
         self.firings[event].count = firings;
+        self.fired[self.fired_count] = event;
+        self.fired_count += 1;
+        self.visit(place.0 - Slot::FIRST_PLACE);
         let occupancy = self.occupancy(place);
         (occupancy.sojourn, occupancy.since) = (time, date);
     }
 
-    /// A place that was empty has held one token since `date`.
+    /// A place has held one token since `date`, after any [`stays`](Self::stays) in it.
     #[inline(always)]
-    pub fn marked_since(&mut self, place: Slot, date: f64) {
+    pub fn last_stay(&mut self, place: Slot, date: f64) {
+        self.visit(place.0 - Slot::FIRST_PLACE);
         self.occupancy(place).since = date;
     }
 

@@ -62,9 +62,11 @@ struct Ledger {
 
 impl Ledger {
     /// Blocks start small, so that a few slow histories use every core, and grow with the run.
+    /// They shrink at its end, so that the threads finish together.
     fn take_block(&mut self, first: u64) -> Option<Range<u64>> {
         let start = self.untaken.start;
-        let size = ((start - first) / 64).clamp(1, LARGEST_BLOCK);
+        let size =
+            ((start - first) / 64).min((self.untaken.end - start) / 8).clamp(1, LARGEST_BLOCK);
         self.untaken.start = start.saturating_add(size).min(self.untaken.end);
         (start < self.untaken.start).then_some(start..self.untaken.start)
     }

@@ -109,9 +109,8 @@ impl Worker {
         halt: &impl Halt,
     ) -> Option<bool> {
         let relay = self.relay.as_mut()?;
-        self.history.machine.restore(&model.initial.machine);
         self.history.machine.random = streams.of(story);
-        match relay.play(&model.program, &mut self.history, halt) {
+        match relay.play(&model.program, (&mut self.history, &model.initial), halt) {
             Finish::Horizon => Some(true),
             Finish::Halted => Some(false),
             Finish::GivenUp => {

@@ -3,7 +3,7 @@
 use super::{History, Phase, site};
 use crate::code::Slot;
 use crate::fault::Trouble;
-use crate::hops::{Ballot, Change, Delay, Extras, Gate, Hop, Successor, Vote};
+use crate::hops::{Ballot, Change, Delay, Gate, Hop, Successor, Vote};
 use crate::program::Program;
 
 impl History {
@@ -35,7 +35,10 @@ impl History {
             self.machine.run_for(program, site(id), effect)?;
         }
         self.change_state(program, id, hop, self.machine.now);
-        extras.into_iter().for_each(|extras| self.spread(program, extras));
+        if let Some(extras) = extras {
+            extras.votes.iter().for_each(|&vote| self.cast(program, vote));
+            self.machine.awake.wake(extras.watchers, &program.wakes);
+        }
         self.finish_hop(program, id, hop, extras.map_or(&[], |extras| &extras.toggles))
     }
 
@@ -64,13 +67,6 @@ impl History {
             self.early_hop(hop, id);
         }
         true
-    }
-
-    /// Casts the other votes of a hop, and wakes its other watchers.
-    #[inline(always)]
-    pub(super) fn spread(&mut self, program: &Program, extras: &Extras) {
-        extras.votes.iter().for_each(|&vote| self.cast(program, vote));
-        self.machine.awake.wake(extras.watchers, &program.wakes);
     }
 
     /// Brings a count and its verdict up to date, then those that follow from it alone.

@@ -7,12 +7,12 @@
 use super::History;
 use crate::code::Slot;
 use crate::fault::Trouble;
-use crate::hops::{Change, Hop};
+use crate::hops::{Change, Hop, Vote};
 use crate::program::{Numbers, Program, Timing};
 use crate::random::Random;
 use crate::table::Table;
 use crate::worker::{Halt, PATIENCE};
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 
 pub(crate) struct Relay {
     /// One for each transition, then one for standing still.
@@ -40,12 +40,11 @@ struct Leg {
     next_timing: Timing,
     /// Its ballot, with `step` for what it adds to the count. Any leg that must do more is always decisive.
     count: Slot,
-    counted: Slot,
     step: i32,
     decisive: u32,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Runner {
     leg: u32,
@@ -106,19 +105,18 @@ impl Relay {
         let leg = |hop: &Hop| {
             let next = places(hop).map_or(standstill, |(_, to)| exits[to.index()]);
             let next_timing = program.transitions.get(next as usize).map_or(NEVER, |it| it.timing);
-            let (count, counted, step, decisive) = match hop.ballot {
-                _ if program.hops.concerns_others(hop) => (Slot::ZERO, Slot::ZERO, 0, 0),
-                Some(it) => {
-                    (it.count, it.vote.counted, if it.vote.holds { 1 } else { -1 }, it.decisive)
-                }
-                None => (Slot::ZERO, Slot::ZERO, 0, u32::MAX),
+            let (count, step, decisive) = match hop.ballot {
+                _ if program.hops.concerns_others(hop) => (Slot::ZERO, 0, 0),
+                Some(it) => (it.count, if it.vote.holds { 1 } else { -1 }, it.decisive),
+                None => (Slot::ZERO, 0, u32::MAX),
             };
-            Leg { firings: 0, time: 0.0, next, next_timing, count, counted, step, decisive }
+            Leg { firings: 0, time: 0.0, next, next_timing, count, step, decisive }
         };
         let leaves = first_legs.len().next_power_of_two().max(2);
         Some(Relay {
             legs: hops.iter().chain([&Hop::default()]).map(leg).collect(),
-            runners: vec![Runner::default(); first_legs.len()].into(),
+            runners: vec![Runner { leg: standstill, since: 0.0, date: f64::INFINITY }; leaves]
+                .into(),
             first_legs,
             losers: vec![0; leaves].into(),
             winners: vec![f64::INFINITY.to_bits() | (leaves as u64 - 1); 2 * leaves].into(),
@@ -132,9 +130,18 @@ impl Relay {
         self.given_up <= 1 + self.started / 64
     }
 
-    /// Runs a history that has been restored and given its stream.
-    pub fn play(&mut self, program: &Program, history: &mut History, halt: &impl Halt) -> Finish {
+    /// Runs a history that has been given its stream. `initial` is prepared.
+    pub fn play(
+        &mut self,
+        program: &Program,
+        (history, initial): (&mut History, &History),
+        halt: &impl Halt,
+    ) -> Finish {
         self.started += 1;
+        // A relay notes none of its changes: it looks at every component anyway.
+        history.machine.words.unnoted().copy_from_slice(&initial.machine.words);
+        history.machine.awake.copy_from(&initial.machine.awake);
+        history.machine.now = 0.0;
         let mut key = self.start(program, &mut history.machine.random);
         loop {
             match self.run(program, history, &mut key) {
@@ -179,14 +186,12 @@ impl Relay {
         let (mut key, leaves) = (*winner, self.losers.len() as u64);
         let rank_bits = leaves - 1;
         for _ in 0..PATIENCE {
-            if key & !rank_bits > program.horizon.to_bits() {
-                return Some(Finish::Horizon);
-            }
             let rank = key & rank_bits;
             let runner = &mut self.runners[rank];
             let (id, now) = (runner.leg, runner.date);
-            if now <= history.machine.now || now > program.horizon {
-                return Some(Finish::GivenUp);
+            if now > program.horizon || now <= history.machine.now {
+                let all_past = key & !rank_bits > program.horizon.to_bits();
+                return Some(if all_past { Finish::Horizon } else { Finish::GivenUp });
             }
             history.machine.now = now;
             let leg = &mut self.legs[id];
@@ -204,15 +209,12 @@ impl Relay {
                 node /= 2;
             }
 
-            let words = history.machine.words.unnoted();
-            let count = words[leg.count].wrapping_add_signed(leg.step.into());
-            words[leg.count] = count;
-            words[leg.counted] = (leg.step > 0).into();
-            if count as u32 == leg.decisive {
-                cold_path();
-                if history.show_leg(program, id).is_err() {
-                    return Some(Finish::GivenUp);
-                }
+            let count = &mut history.machine.words.unnoted()[leg.count];
+            let new_count = count.wrapping_add_signed(leg.step.into());
+            if new_count as u32 != leg.decisive {
+                *count = new_count;
+            } else if history.show_leg(program, id).is_err() {
+                return Some(Finish::GivenUp);
             }
         }
         *winner = key;
@@ -231,7 +233,6 @@ impl Relay {
             {
                 let (firings, time) =
                     (std::mem::take(&mut leg.firings), std::mem::take(&mut leg.time));
-                history.note(&hops[id], id);
                 history.recorder.stays(hops[id].event, firings, from, time, runner.since);
                 history.machine.words.unnoted()[from] = 0;
                 last_place = if leg.next == runner.leg { Some(to) } else { last_place };
@@ -239,7 +240,7 @@ impl Relay {
             }
             if let Some(place) = last_place {
                 history.machine.words.unnoted()[place] = 1;
-                history.recorder.marked_since(place, runner.since);
+                history.recorder.last_stay(place, runner.since);
             }
         }
     }
@@ -247,6 +248,7 @@ impl Relay {
 
 impl History {
     /// Shows a firing of a relay to the nodes and observers that it concerns.
+    #[cold]
     #[inline(never)]
     fn show_leg(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
         let hop = &program.hops.of_transition[id];
@@ -254,9 +256,19 @@ impl History {
             let words = self.machine.words.unnoted();
             (words[from], words[to]) = (0, 1);
         }
-        hop.ballot.into_iter().for_each(|ballot| self.cast(program, ballot.vote));
-        program.hops.extras_of(hop).into_iter().for_each(|extras| self.spread(program, extras));
+        hop.ballot.into_iter().for_each(|ballot| self.cast_anew(program, ballot.vote));
+        if let Some(extras) = program.hops.extras_of(hop) {
+            extras.votes.iter().for_each(|&vote| self.cast_anew(program, vote));
+            self.machine.awake.wake(extras.watchers, &program.wakes);
+        }
         self.machine.propagate(program)?;
         self.observe(program)
+    }
+
+    /// A relay does not keep what a count last saw of a term: a vote always turns it over.
+    #[inline(always)]
+    fn cast_anew(&mut self, program: &Program, vote: Vote) {
+        self.machine.words.unnoted()[vote.counted] = (!vote.holds).into();
+        self.cast(program, vote);
     }
 }
