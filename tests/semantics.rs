@@ -144,3 +144,10 @@ fn a_net_of_thousands_of_components_that_share_a_crew_has_its_exact_counts() {
     );
     gives(&table(&net, 3), &[("Pl100000", "final_marking", 400.0), ("Queue", "value", 1598.0)]);
 }
+
+#[test]
+fn a_firing_may_solve_a_system() {
+    let net = "OPT: duration 10; float x; SYSTEM: Half; EQUATION: 2 * x = 1; AI: #1 = 1;
+        TR: AM 1 1 !{ solve Half; }! LOI drc 1; ES: X = x TS: 3;";
+    gives(&table(net, 2), &[("X", "value", 0.5)]);
+}

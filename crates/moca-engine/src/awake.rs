@@ -232,6 +232,13 @@ impl Awake {
 }
 
 impl Visit {
+    /// Where the present word is, for native code.
+    #[cfg(feature = "native")]
+    #[inline(always)]
+    pub fn word(&self) -> usize {
+        self.word as usize
+    }
+
     #[inline(always)]
     pub fn of(stage: &Stage) -> Visit {
         Visit { first_word: stage.first_word, groups: stage.groups, word: 0, end: 0 }

@@ -1,6 +1,6 @@
 //! A net that is ready to run.
 
-use crate::compile::{compile, has_special_law};
+use crate::compile::compile;
 use crate::history::History;
 use crate::machine::Guest;
 use crate::program::Program;
@@ -62,12 +62,12 @@ impl Model {
         if !prepared {
             initial = fresh;
         }
-        let plug_ins = build.extension.as_ref().filter(|_| crate::compile::uses_plug_ins(net));
+        let plug_ins = build.extension.as_ref().filter(|_| program.plugged);
         if let Some(extension) = plug_ins {
             let mut machine = initial.machine.clone();
             // Faults of the initial state are left for the first history to report.
             let _ = machine.refresh(&program);
-            for (id, _) in net.each_transition().filter(|(_, it)| has_special_law(it)) {
+            for (id, _) in net.each_transition().filter(|(_, it)| it.has_special_law()) {
                 let outcome = extension.prepare(id, &mut Guest::new(&program, &mut machine));
                 outcome.map_err(|why| Problem::error(Site::Transition(id), why))?;
             }

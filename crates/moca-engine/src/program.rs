@@ -66,6 +66,8 @@ pub(crate) struct Program {
     pub transition_names: Vec<String>,
     pub variable_names: Vec<String>,
     pub inspection: Option<Inspection>,
+    /// Whether the net needs its extension.
+    pub plugged: bool,
     pub extension: Option<Arc<dyn Extension>>,
 }
 
@@ -169,7 +171,8 @@ pub(crate) enum Priority {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Memory {
-    pub resumes: Entry,
+    /// The condition for taking up that delay, unless it always does.
+    pub resumes: Option<Entry>,
     /// The delay that was left at disabling; infinite if there is none.
     pub left: Slot,
 }

@@ -15,14 +15,15 @@ pub struct Streams {
 
 impl Streams {
     /// The stream of history `story`. Stream 0 draws the parameters of the set.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(self, story: u64) -> Random {
         // Each word depends on all three numbers, and two different triples never give the same state.
         let first = mix((self.seed + 0.0).to_bits());
         let second = mix(self.set ^ first);
         let third = mix(story.wrapping_add(second));
         let fourth = mix(third ^ first.rotate_left(32));
-        let words = [mix(first ^ fourth), mix(second ^ third.rotate_left(32)), third, fourth];
+        // With one bit always set, the generator's test for a seed of zeros, which is slow, compiles to nothing.
+        let words = [mix(third ^ !first) | 1, mix(second ^ third.rotate_left(32)), third, fourth];
         let mut seed = [0; 32];
         for (bytes, word) in seed.chunks_exact_mut(8).zip(words) {
             bytes.copy_from_slice(&word.to_le_bytes());
@@ -109,7 +110,7 @@ mod tests {
     #[test]
     fn the_streams_never_change() {
         let mut random = Streams { seed: 12_345_681.0, set: 3 }.of(7);
-        assert_eq!((random.uniform(), random.below(1000)), (0.107_726_817_679_537_18, 795));
+        assert_eq!((random.uniform(), random.below(1000)), (0.558_798_750_942_941_2, 467));
         let laws: [(LawKind, &[f64]); 4] = [
             (LawKind::Exponential, &[1.0]),
             (LawKind::Normal, &[0.0, 1.0]),
@@ -122,7 +123,7 @@ mod tests {
         };
         assert_eq!(
             laws.map(sum).map(|sum| format!("{sum:.6}")),
-            ["9968.759559", "-22.436118", "24848.272117", "4027.065160"]
+            ["10074.361842", "5.440235", "24826.749632", "4034.589986"]
         );
     }
 }

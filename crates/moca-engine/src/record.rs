@@ -3,7 +3,7 @@
 use crate::code::Slot;
 use crate::program::Program;
 use crate::table::Table;
-use moca_net::{Instant, ObserverId, Statistic, Statistics};
+use moca_net::{Instant, ObserverId, Statistic};
 use moca_stats::Results;
 use std::sync::Arc;
 
@@ -70,7 +70,7 @@ impl Occupancy {
 #[derive(Clone, Debug)]
 pub(crate) struct Track {
     instants: Arc<[Instant]>,
-    statistics: Statistics,
+    statistics: Box<[Statistic]>,
     chronogram: bool,
     first_sample: usize,
     /// Its value in the initial marking.
@@ -123,7 +123,7 @@ impl Course {
 impl Track {
     /// Where its samples are.
     pub fn samples(&self) -> std::ops::Range<usize> {
-        self.first_sample..self.first_sample + self.instants.len() * self.statistics.iter().count()
+        self.first_sample..self.first_sample + self.instants.len() * self.statistics.len()
     }
 
     /// Samples the instants that come before a change at `change`.
@@ -135,21 +135,19 @@ impl Track {
             let steady = course.since == course.previous_time;
             course.hold(time);
             let area = course.earlier_area + course.area;
-            let slots = samples[self.first_sample + course.sampled..]
-                .iter_mut()
-                .step_by(self.instants.len());
-            for (statistic, sample) in self.statistics.iter().zip(slots) {
-                *sample = match statistic {
-                    Statistic::TimeInState => course.time_in_state,
-                    Statistic::Probability => u8::from(course.value != 0.0).into(),
-                    Statistic::Value => course.value,
-                    Statistic::Entries => course.entries,
-                    Statistic::FirstEntry => course.first_entry,
-                    Statistic::MeanValue if time == 0.0 || !self.changed => course.value,
-                    Statistic::MeanValue => area / time,
-                    Statistic::IntervalMean if steady => course.value,
-                    Statistic::IntervalMean => course.area / (time - course.previous_time),
-                };
+            for (rank, statistic) in self.statistics.iter().enumerate() {
+                samples[self.first_sample + rank * self.instants.len() + course.sampled] =
+                    match statistic {
+                        Statistic::TimeInState => course.time_in_state,
+                        Statistic::Probability => u8::from(course.value != 0.0).into(),
+                        Statistic::Value => course.value,
+                        Statistic::Entries => course.entries,
+                        Statistic::FirstEntry => course.first_entry,
+                        Statistic::MeanValue if time == 0.0 || !self.changed => course.value,
+                        Statistic::MeanValue => area / time,
+                        Statistic::IntervalMean if steady => course.value,
+                        Statistic::IntervalMean => course.area / (time - course.previous_time),
+                    };
             }
             course.sampled += 1;
             (course.earlier_area, course.area, course.previous_time) = (area, 0.0, time);
@@ -173,7 +171,7 @@ impl Recorder {
             |(observer, results): (&crate::program::Observer, &moca_stats::ObserverResults)| {
                 let track = Track {
                     instants: observer.instants.clone(),
-                    statistics: observer.statistics,
+                    statistics: observer.statistics.iter().collect(),
                     chronogram: results.chronogram.is_some(),
                     first_sample: samples,
                     initial: 0.0,

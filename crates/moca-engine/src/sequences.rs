@@ -5,7 +5,7 @@
 
 use crate::random::mix;
 use crate::{Build, Fired, Settings, Stepper, Streams};
-use moca_net::{Effect, Expr, Net, ObserverId, Problem, Role, Site, Statement, VariableId, limits};
+use moca_net::{Expr, Net, ObserverId, Problem, Role, Site, Statement, VariableId, limits};
 use moca_stats::Sequences;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -125,7 +125,7 @@ fn telling_words(net: &Net, observer: ObserverId) -> Vec<usize> {
     let targets = assigned_values(net);
     let mut sources = vec![Vec::new(); places + net.variables.len()];
     let inputs = net.transitions.iter().flat_map(|transition| &transition.inputs);
-    let mut pending: Vec<_> = match crate::compile::uses_plug_ins(net) {
+    let mut pending: Vec<_> = match net.plug_in_site().is_some() {
         true => (0..sources.len()).collect(),
         false => inputs.map(|arc| arc.place.index()).collect(),
     };
@@ -154,21 +154,8 @@ fn telling_words(net: &Net, observer: ObserverId) -> Vec<usize> {
 /// The variable to which each assigned expression of `net` goes, by the address of that expression.
 fn assigned_values(net: &Net) -> FxHashMap<*const Expr, VariableId> {
     let mut targets = FxHashMap::default();
-    let mut bodies: Vec<_> = net.steps.iter().flat_map(|it| &it.rules).map(|it| &it.body).collect();
-    for transition in &net.transitions {
-        for effect in transition.outcomes().iter().map(|it| &it.effect).chain([&transition.effect])
-        {
-            match effect {
-                Effect::Parallel(pairs) => {
-                    targets.extend(
-                        pairs.iter().map(|(variable, value)| (&raw const *value, *variable)),
-                    );
-                }
-                Effect::Sequence(body) => bodies.push(body),
-            }
-        }
-    }
-    for statement in bodies.into_iter().flatten() {
+    net.each_assignment(&mut |variable, value| _ = targets.insert(&raw const *value, variable));
+    for statement in net.steps.iter().flat_map(|it| &it.rules).flat_map(|it| &it.body) {
         statement.walk(&mut |statement| {
             if let Statement::Assign(variable, value) = statement {
                 targets.insert(&raw const *value, *variable);

@@ -85,6 +85,11 @@ impl Layout {
         }
     }
 
+    /// Whether there is any histogram or chronogram.
+    pub fn has_curves(&self) -> bool {
+        self.keeps_dates() || !self.kept_samples.is_empty() || !self.charted_observers.is_empty()
+    }
+
     /// Whether the dates of any transition are wanted.
     pub fn keeps_dates(&self) -> bool {
         !self.dated_events.is_empty()
@@ -189,7 +194,7 @@ impl Totals {
             }
             self.visits[observer as usize] += 1;
         }
-        if !self.curves.histograms.is_empty() || !self.jumps.is_empty() {
+        if layout.has_curves() {
             self.add_curves(layout, recorder, story);
         }
         recorder

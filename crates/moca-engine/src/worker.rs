@@ -18,6 +18,8 @@ pub(crate) struct Worker {
     totals: Totals,
     memo: Option<Memo>,
     relay: Option<Relay>,
+    /// The total rate of the first state, if many histories never leave it and need only be counted.
+    idle_rate: Option<f64>,
 }
 
 /// Why a block ended before its last history. The worker is of no further use.
@@ -37,6 +39,7 @@ impl Worker {
             history: model.history(settings),
             totals: Totals::new(&model.layout, settings.capacity),
             memo: model.program.key_layout.as_ref().filter(|_| model.prepared).map(Memo::new),
+            idle_rate: idle_rate(model),
             relay: Relay::new(&model.program)
                 .filter(|_| model.prepared && !model.layout.keeps_dates()),
         }
@@ -56,15 +59,27 @@ impl Worker {
         finder: &mut Option<SequenceFinder>,
         halt: &impl Halt,
     ) -> (Summary, Option<Cut>) {
-        let cut = stories.find_map(|story| match halt(false) {
-            true => Some(Cut::Stopped),
-            false => match self.play(model, streams, story, finder, halt) {
-                Ok(ended) => (!ended).then_some(Cut::Stopped),
+        let idle_rate = self.idle_rate.filter(|_| finder.is_none() && !halt(false));
+        let cut = loop {
+            if let Some(rate) = idle_rate {
+                self.totals.histories += skip_idle(&model.program, rate, streams, &mut stories);
+            }
+            let Some(story) = stories.next() else { break None };
+            if halt(false) {
+                break Some(Cut::Stopped);
+            }
+            match self.play(model, streams, story, finder, halt) {
+                Ok(true) => {}
+                Ok(false) => break Some(Cut::Stopped),
                 Err(trouble) => {
-                    Some(Cut::Fault(trouble.into_fault(self.history.machine.now, streams, story)))
+                    break Some(Cut::Fault(trouble.into_fault(
+                        self.history.machine.now,
+                        streams,
+                        story,
+                    )));
                 }
-            },
-        });
+            }
+        };
         self.memo.take_if(|memo| !memo.pays());
         (self.totals.take(&model.layout), cut)
     }
@@ -120,6 +135,24 @@ impl Worker {
             }
         }
     }
+}
+
+fn idle_rate(model: &Model) -> Option<f64> {
+    let (program, rate) = (&model.program, model.initial.race.total());
+    let plain = model.prepared && program.clock.is_none() && !model.layout.has_curves();
+    (plain && model.initial.waits_for_the_race(program) && rate * program.horizon < 1.0)
+        .then_some(rate)
+}
+
+/// Passes over the first of `stories` whose race ends past the horizon, and says how many they were.
+#[inline(never)]
+fn skip_idle(program: &Program, rate: f64, streams: Streams, stories: &mut Range<u64>) -> u64 {
+    let is_idle = |&story: &u64| {
+        program.dating.end_of_race(0.0, rate, &mut streams.of(story)) > program.horizon
+    };
+    let idle = stories.clone().take_while(is_idle).count() as u64;
+    stories.start += idle;
+    idle
 }
 
 fn play_to_end(

@@ -61,6 +61,16 @@ impl Transition {
         }
     }
 
+    /// Its effect, then those of its outcomes.
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        [&self.effect].into_iter().chain(self.outcomes().iter().map(|outcome| &outcome.effect))
+    }
+
+    /// Whether a plug-in gives its delay or does its firing.
+    pub fn has_special_law(&self) -> bool {
+        self.delay.kind == LawKind::Special || matches!(self.firing, Firing::Special(_))
+    }
+
     /// The names under which its firings are counted: those of its outcomes, else its own.
     pub fn event_names(&self) -> impl Iterator<Item = &str> {
         let own = self.outcomes().is_empty().then_some(self.name.as_str());

@@ -2,7 +2,7 @@
 
 use crate::{
     ConstantId, Effect, Expr, Firing, Net, ObserverId, PlaceId, Role, Site, Statement, SystemId,
-    TransitionId, VariableId,
+    Transition, TransitionId, VariableId,
 };
 
 /// Writes each walk once for shared and once for exclusive references.
@@ -182,6 +182,43 @@ impl Statement {
 }
 
 impl Net {
+    /// A part of the net that needs a plug-in.
+    pub fn plug_in_site(&self) -> Option<Site> {
+        let special = self.each_transition().find(|(_, it)| it.has_special_law());
+        let mut site = special.map(|(id, _)| Site::Transition(id));
+        let is_external = |expr: &Expr| matches!(expr, Expr::External(..));
+        self.each_expr(|holder, expr| {
+            site = site.or_else(|| expr.contains(&is_external).then_some(holder))
+        });
+        site
+    }
+
+    /// Calls `visit` on each variable that a transition may assign, by solving a system too.
+    pub fn each_assigned_by_firings(&self, visit: &mut impl FnMut(VariableId)) {
+        for effect in self.transitions.iter().flat_map(Transition::effects) {
+            match effect {
+                Effect::Parallel(pairs) => pairs.iter().for_each(|(id, _)| visit(*id)),
+                Effect::Sequence(body) => body.iter().for_each(|it| self.each_assigned(it, visit)),
+            }
+        }
+    }
+
+    /// Calls `visit` on each plain assignment of a transition, with its value.
+    pub fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, &'a Expr)) {
+        for effect in self.transitions.iter().flat_map(Transition::effects) {
+            match effect {
+                Effect::Parallel(pairs) => pairs.iter().for_each(|(id, value)| visit(*id, value)),
+                Effect::Sequence(body) => body.iter().for_each(|statement| {
+                    statement.walk(&mut |statement| {
+                        if let Statement::Assign(id, value) = statement {
+                            visit(*id, value);
+                        }
+                    })
+                }),
+            }
+        }
+    }
+
     /// Calls `visit` on each variable that `statement` may assign.
     pub fn each_assigned(&self, statement: &Statement, visit: &mut impl FnMut(VariableId)) {
         statement.walk(&mut |statement| match statement {

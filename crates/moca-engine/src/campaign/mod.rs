@@ -209,7 +209,7 @@ impl Campaign<'_> {
     }
 
     fn thread_pool(&self, draws_parameters: bool) -> Result<rayon::ThreadPool, Message> {
-        let uses_plug_ins = || limits::on_deep_stack(|| crate::compile::uses_plug_ins(self.net));
+        let uses_plug_ins = || limits::on_deep_stack(|| self.net.plug_in_site().is_some());
         let plug_ins = self.build.extension.as_ref().filter(|_| uses_plug_ins());
         let threads =
             if plug_ins.is_none_or(|it| it.thread_safe()) { self.plan.threads } else { 1 };

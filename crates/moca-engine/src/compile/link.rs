@@ -52,7 +52,7 @@ fn live(drafts: Vec<Draft>, mut needed: Vec<Slot>) -> Vec<Draft> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn link(mut self, build: &Build, inspect: bool) -> Program {
+    pub(super) fn link(mut self, build: &Build, inspect: bool, plugged: bool) -> Program {
         let net = self.net;
         let mut drafts = std::mem::take(&mut self.samples);
         drafts.append(&mut self.drafts);
@@ -74,7 +74,7 @@ impl Compiler<'_> {
         let is_watched = |wanted| self.watches.iter().any(|&(slot, _)| slot == wanted);
         let ticks = is_watched(Slot::TICK);
         let reads_story = is_watched(Slot::STORY) || self.needed.contains(&Slot::STORY);
-        let starts_alike = !ticks && !reads_story && !super::uses_plug_ins(net);
+        let starts_alike = !ticks && !reads_story && !plugged;
         let clock = self.clock(&drafts);
         let key_layout = if starts_alike && clock.is_none() && !inspect {
             self.key_layout(&drafts)
@@ -163,6 +163,7 @@ impl Compiler<'_> {
             transition_names: net.transitions.iter().map(|it| it.name.clone()).collect(),
             variable_names: net.variables.iter().map(|it| it.name.clone()).collect(),
             inspection,
+            plugged,
             extension: build.extension.clone(),
         }
     }

@@ -23,8 +23,8 @@ use crate::program::{Observed, Observer, Program, Tally};
 use crate::race::Lanes;
 use emit::Emitter;
 use moca_net::{
-    Constants, Effect, Expr, Firing, HistoryOperator, LawKind, Net, PlaceId, Problem, Role, Site,
-    Type, Value, VariableId, say,
+    Constants, Expr, HistoryOperator, Net, PlaceId, Problem, Role, Site, Type, Value, VariableId,
+    say,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use term::{Action, Term};
@@ -32,8 +32,9 @@ use transitions::Tables;
 
 /// Compiles `net`. With `inspect`, every variable is kept up to date, even one that nothing reads.
 pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program, Problem> {
-    let plugged = uses_plug_ins(net);
-    if let Some(site) = plug_in_site(net).filter(|_| build.extension.is_none()) {
+    let plug_in_site = net.plug_in_site();
+    let plugged = plug_in_site.is_some();
+    if let Some(site) = plug_in_site.filter(|_| build.extension.is_none()) {
         return Err(Problem::error(site, crate::machine::no_plug_in()));
     }
     let order = net.definition_order().map_err(|cycle| {
@@ -59,29 +60,7 @@ pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program
     while let Some((site, operator, memory)) = compiler.unrecorded.pop() {
         compiler.recorder(site, operator, memory);
     }
-    Ok(compiler.link(build, inspect || plugged))
-}
-
-pub(crate) fn uses_plug_ins(net: &Net) -> bool {
-    plug_in_site(net).is_some()
-}
-
-pub(crate) fn has_special_law(transition: &moca_net::Transition) -> bool {
-    transition.delay.kind == LawKind::Special || matches!(transition.firing, Firing::Special(_))
-}
-
-/// A part of the net that needs a plug-in.
-fn plug_in_site(net: &Net) -> Option<Site> {
-    let mut site = net
-        .each_transition()
-        .find(|(_, it)| has_special_law(it))
-        .map(|(id, _)| Site::Transition(id));
-    net.each_expr(|holder, expr| {
-        site = site.or_else(|| {
-            expr.contains(&|expr| matches!(expr, Expr::External(..))).then_some(holder)
-        });
-    });
-    site
+    Ok(compiler.link(build, inspect || plugged, plugged))
 }
 
 /// How the expression being compiled is read.
@@ -237,7 +216,8 @@ impl<'a> Compiler<'a> {
             let tokens = self.constant(&place.initial).int();
             self.emitter.slot(tokens as u64);
         }
-        let assigned = assigned_by_firings(net);
+        let mut assigned = vec![false; net.variables.len()];
+        net.each_assigned_by_firings(&mut |variable| assigned[variable.index()] = true);
         for (id, variable) in net.each_variable() {
             let (Role::State(initial) | Role::Flow(initial)) = &variable.role else {
                 self.settled.push(Term::Slot(self.emitter.slot(0)));
@@ -327,23 +307,4 @@ impl<'a> Compiler<'a> {
         self.integrals.extend((slot != memory).then_some((memory, slot)));
         self.recorders.push(Draft::essential(site, vec![Action::Store(slot, seen)]));
     }
-}
-
-/// For each variable, whether a transition may assign it.
-fn assigned_by_firings(net: &Net) -> Vec<bool> {
-    let mut assigned = vec![false; net.variables.len()];
-    let note = &mut |variable: VariableId| assigned[variable.index()] = true;
-    for transition in &net.transitions {
-        for effect in
-            transition.outcomes().iter().map(|outcome| &outcome.effect).chain([&transition.effect])
-        {
-            match effect {
-                Effect::Parallel(pairs) => pairs.iter().for_each(|(variable, _)| note(*variable)),
-                Effect::Sequence(body) => {
-                    body.iter().for_each(|statement| net.each_assigned(statement, note))
-                }
-            }
-        }
-    }
-    assigned
 }

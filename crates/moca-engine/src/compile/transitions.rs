@@ -180,7 +180,7 @@ impl<'a> Compiler<'a> {
         let matters = !matches!(source.delay.kind, Periodic | PeriodicFrom | Immediate);
         let resumes = self.lower_as(source.memory.as_ref().filter(|_| matters)?, Type::Bool);
         Some(Memory {
-            resumes: self.function(&resumes),
+            resumes: (resumes.word() != Some(1)).then(|| self.function(&resumes)),
             left: self.emitter.slot(f64::INFINITY.to_bits()),
         })
     }

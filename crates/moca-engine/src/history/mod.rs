@@ -130,6 +130,11 @@ impl History {
         Ok(())
     }
 
+    /// Whether only the race can end this prepared state.
+    pub fn waits_for_the_race(&self, program: &Program) -> bool {
+        self.ready_count == 0 && !self.machine.awake.any(&program.stages.transitions)
+    }
+
     /// Goes back to `initial` after a history that ran to its end, which leaves the calendar empty.
     pub fn restore(&mut self, initial: &History) {
         self.machine.restore(&initial.machine);

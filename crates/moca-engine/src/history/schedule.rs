@@ -184,8 +184,16 @@ impl History {
     }
 
     /// Tells the plug-in of a special firing law that its transition has become enabled.
+    #[inline(always)]
     fn announce(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
-        let FiringLaw::Special(_) = program.details[id].firing else { return Ok(()) };
+        match program.plugged && matches!(program.details[id].firing, FiringLaw::Special(_)) {
+            true => self.tell_plug_in(program, id),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn tell_plug_in(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
         let mut guest = Guest::new(program, &mut self.machine);
         let told = guest.extension().and_then(|it| it.enabled(TransitionId(id), &mut guest));
         told.map_err(|why| Trouble::new(site(id), why))
@@ -214,6 +222,7 @@ impl History {
     }
 
     /// The date of a transition with memory that takes up the delay it had left.
+    #[inline(always)]
     fn resumed(
         &mut self,
         program: &Program,
@@ -223,8 +232,8 @@ impl History {
         let Some(memory) = details.memory else { return Ok(None) };
         let left = self.machine.real(memory.left);
         self.machine.words.set(memory.left.0, f64::INFINITY.to_bits());
-        let resumes =
-            left.is_finite() && self.machine.run_for(program, site(id), memory.resumes)? != 0;
+        let mut run = |condition| self.machine.run_for(program, site(id), condition);
+        let resumes = left.is_finite() && memory.resumes.map_or(Ok(1), &mut run)? != 0;
         Ok(resumes.then(|| program.dating.resume(details.law, self.machine.now, left)))
     }
 
@@ -254,6 +263,7 @@ impl History {
         .map_err(|why| Trouble::new(site, why))
     }
 
+    #[inline(always)]
     fn schedule_within_limit(
         &mut self,
         program: &Program,
@@ -297,7 +307,7 @@ impl History {
     }
 
     /// Takes away the date of a transition that is dated or due. The caller gives it its new phase.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unschedule(&mut self, program: &Program, id: u32) {
         let seat = program.transitions[id].seat;
         if self.phases[id] == Phase::Due {

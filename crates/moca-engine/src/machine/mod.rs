@@ -96,7 +96,11 @@ impl Machine {
         let mut visit = Visit::of(&program.stages.nodes);
         while let Some(first) = self.awake.next_word(&mut visit) {
             let mut wanted = among(first);
-            while let Some(bit) = self.awake.take_first(&visit, &mut wanted) {
+            loop {
+                if let Some(native) = program.native.get() {
+                    native.run_nodes(program, self, (&visit, first), &mut wanted)?;
+                }
+                let Some(bit) = self.awake.take_first(&visit, &mut wanted) else { break };
                 self.run_node(program, first + bit).map_err(|trap| (first + bit, trap))?;
             }
         }

@@ -44,19 +44,24 @@ impl Key {
     pub fn update(&mut self, program: &Program, layout: &KeyLayout, machine: &mut Machine) {
         let mut visit = Visit::of(&program.stages.fields);
         while let Some(first) = machine.awake.next_word(&mut visit) {
-            for field in machine.awake.take(&visit).map(|bit| (first + bit) as usize) {
-                self.set(layout, field, machine.words[layout.fields[field].slot]);
+            // The fields of one word of watchers are, as far as they are Booleans, those of one word of the key.
+            let mut booleans = None;
+            for bit in machine.awake.take(&visit) {
+                let field = (first + bit) as usize;
+                let value = machine.words[layout.fields[field].slot];
+                match field.checked_sub(layout.booleans) {
+                    Some(whole) => self.set(layout.booleans.div_ceil(64) + whole, value),
+                    None => {
+                        let word = booleans.unwrap_or_else(|| self.words[first as usize / 64]);
+                        booleans = Some(word & !(1 << bit) | value << bit);
+                    }
+                }
             }
+            booleans.into_iter().for_each(|word| self.set(first as usize / 64, word));
         }
     }
 
-    fn set(&mut self, layout: &KeyLayout, field: usize, value: u64) {
-        let (rank, word) = match field.checked_sub(layout.booleans) {
-            None => {
-                (field / 64, self.words[field / 64] & !(1 << (field % 64)) | value << (field % 64))
-            }
-            Some(whole) => (layout.booleans.div_ceil(64) + whole, value),
-        };
+    fn set(&mut self, rank: usize, word: u64) {
         self.hash ^=
             scatter(rank, std::mem::replace(&mut self.words[rank], word)) ^ scatter(rank, word);
     }

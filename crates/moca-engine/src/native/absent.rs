@@ -1,5 +1,6 @@
 //! Takes the place of native code in a build without the feature `native`: the interpreter works alone.
 
+use crate::awake::Visit;
 use crate::code::{Entry, Trap};
 use crate::machine::Machine;
 use crate::program::Program;
@@ -16,6 +17,16 @@ impl Native {
     }
 
     pub fn run(&self, _: &Program, _: &mut Machine, _: Entry) -> Option<Result<u64, Trap>> {
+        match *self {}
+    }
+
+    pub fn run_nodes(
+        &self,
+        _: &Program,
+        _: &mut Machine,
+        _: (&Visit, u32),
+        _: &mut u64,
+    ) -> Result<(), (u32, Trap)> {
         match *self {}
     }
 }

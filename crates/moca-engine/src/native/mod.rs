@@ -6,9 +6,10 @@
 
 mod translate;
 
+use crate::awake::Visit;
 use crate::code::{Entry, Slot, Trap};
 use crate::machine::Machine;
-use crate::program::Program;
+use crate::program::{Node, Program};
 use crate::table::Table;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
@@ -34,6 +35,8 @@ struct Frame {
 
 pub(crate) struct Native {
     routines: Table<Option<Routine>>,
+    /// The routine of each node that is nothing more. It returns its trap, or 0.
+    nodes: Table<Option<Routine>>,
     /// Owns the code. The lock only makes it shareable.
     module: Mutex<Option<JITModule>>,
 }
@@ -73,8 +76,15 @@ impl Native {
         let routine = |function| unsafe {
             std::mem::transmute::<*const u8, Routine>(module.get_finalized_function(function))
         };
-        let routines = functions.into_iter().map(|function| function.map(routine)).collect();
-        Some(Native { routines, module: Mutex::new(Some(module)) })
+        let routines: Table<_> =
+            functions.into_iter().map(|function| function.map(routine)).collect();
+        let of_node =
+            |node: &Node| if let Node::Run(entry) = node { routines[entry.0] } else { None };
+        Some(Native {
+            nodes: program.nodes.iter().map(of_node).collect(),
+            routines,
+            module: Mutex::new(Some(module)),
+        })
     }
 
     /// Runs a routine, if it has been compiled.
@@ -94,6 +104,41 @@ impl Native {
         machine.awake.add_groups(frame.groups);
         Some(Trap::in_word(frame.trap).map_or(Ok(result), Err))
     }
+
+    /// Takes the awake nodes of the present word in turn, as `take_first` would, and runs them. It stops before
+    /// one that has no routine here. `first` is the rank of the word's first node.
+    #[inline(always)]
+    pub fn run_nodes(
+        &self,
+        program: &Program,
+        machine: &mut Machine,
+        (visit, first): (&Visit, u32),
+        wanted: &mut u64,
+    ) -> Result<(), (u32, Trap)> {
+        let ((words, changed), awake) = (machine.words.pointers(), machine.awake.pointer());
+        let mut frame = Frame { groups: 0, trap: 0, machine, program };
+        let (word, nodes) = (awake.wrapping_add(visit.word()), &self.nodes);
+        let outcome = loop {
+            // SAFETY: a visit stays within the words of the watchers, which are never resized.
+            let bits = unsafe { word.read() };
+            if bits & *wanted == 0 {
+                break Ok(());
+            }
+            let bit = (bits & *wanted).trailing_zeros();
+            let Some(routine) = nodes[first + bit] else { break Ok(()) };
+            *wanted &= !1 << bit;
+            // SAFETY: as above for the word, and as in `run` for the routine.
+            let result = unsafe {
+                word.write(bits & !(1 << bit));
+                routine(words, changed, awake, &raw mut frame)
+            };
+            if let Some(trap) = Trap::in_word(result) {
+                break Err((first + bit, trap));
+            }
+        };
+        machine.awake.add_groups(frame.groups);
+        outcome
+    }
 }
 
 impl Drop for Native {
@@ -109,7 +154,7 @@ impl Drop for Native {
 
 impl Frame {
     fn resume(&mut self) -> (&mut Machine, &Program) {
-        // SAFETY: only a routine calls back, while `Native::run` holds both borrows and does not use them.
+        // SAFETY: only a routine calls back, while its caller in `Native` holds both borrows and does not use them.
         let (machine, program) = unsafe { (&mut *self.machine, &*self.program) };
         machine.awake.add_groups(std::mem::take(&mut self.groups));
         (machine, program)

@@ -13,8 +13,9 @@ const LANE_SIZE: usize = 4096;
 const SHARED_RATES: Range<f64> = 1e-300..1e300;
 
 /// Gives lanes to the transitions of the race. Constant rates between the same two powers of 2 share a lane,
-/// so the lanes are few in a net of any size. The order within a lane depends on the past: where states may be
-/// remembered, each transition has a lane to itself.
+/// so the lanes are few in a net of any size. The order within a lane depends on the past, so each transition
+/// has a lane to itself where states may be remembered, and where a prepared history enters the race ahead of its
+/// immediate transitions.
 pub(crate) struct Lanes {
     by_exponent: Option<FxHashMap<u64, u32>>,
     /// The transitions of each lane, with their rates.
@@ -23,11 +24,10 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     pub fn of(net: &Net) -> Lanes {
-        let memoryless = |it: &Transition| {
-            races(it) || (net.joint_firing && it.delay.kind == LawKind::Immediate)
-        };
-        let markov = net.places.is_empty() && net.transitions.iter().all(memoryless);
-        Lanes { by_exponent: (!markov).then(FxHashMap::default), members: Vec::new() }
+        let immediate = |it: &Transition| net.joint_firing && it.delay.kind == LawKind::Immediate;
+        let markov = net.places.is_empty() && net.transitions.iter().all(races);
+        let share = !markov && !net.transitions.iter().any(immediate);
+        Lanes { by_exponent: share.then(FxHashMap::default), members: Vec::new() }
     }
 
     /// Gives a transition its lane. Its `rate` is `fixed`, or else given later.

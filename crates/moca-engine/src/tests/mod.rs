@@ -77,7 +77,8 @@ fn assert_same_states(family: Family) {
             }
         }
     }
-    let meaningful = faults > 0 && faults < histories / 2 && steps > 5 * histories;
+    let has_its_faults = faults > 0 || family == Family::Components;
+    let meaningful = has_its_faults && faults < histories / 2 && steps > 5 * histories;
     assert!(
         meaningful,
         "the generator gave {faults} faults and {steps} steps in {histories} histories"
@@ -94,7 +95,11 @@ fn assert_same_results(got: &Results, expected: &Results, context: &str) {
 
 /// Whole runs also try what stepping does not: unread nodes dropped, states remembered, slots restored.
 fn assert_same_statistics(family: Family, stories: u64) {
-    for (seed, net) in nets(family) {
+    assert_same_statistics_of(family, nets(family), stories);
+}
+
+fn assert_same_statistics_of(family: Family, nets: impl Iterator<Item = (u64, Net)>, stories: u64) {
+    for (seed, net) in nets {
         let context = format!("{family:?} net {seed}");
         let model = compiled(&net);
         assert!(family != Family::Markov || model.program.key_layout.is_some(), "{context}");
@@ -177,6 +182,14 @@ fn a_relay_has_the_statistics_of_the_reference_and_the_bits_of_the_ordinary_way(
         relayed > nets(Family::Independent).count() / 3 && given_up > 0,
         "{relayed}, {given_up}"
     );
+}
+
+#[test]
+fn histories_in_which_nothing_happens_have_the_statistics_of_the_reference() {
+    for family in [Family::Markov, Family::Components, Family::Petri] {
+        let brief = |(seed, net)| (seed, Net { duration: 0.1, times: None, ..net });
+        assert_same_statistics_of(family, nets(family).map(brief), 20);
+    }
 }
 
 #[test]

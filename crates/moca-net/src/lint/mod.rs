@@ -4,9 +4,7 @@ mod range;
 mod reach;
 mod tokens;
 
-use crate::{
-    Effect, Expr, Firing, LawKind, Message, Net, Problem, Site, Statement, VariableId, say,
-};
+use crate::{Expr, Message, Net, Problem, Site, VariableId, say};
 use range::Ranges;
 use std::collections::HashSet;
 
@@ -69,6 +67,9 @@ impl Net {
 
     /// The variables that nothing reads, but their own assignments. A plug-in may read any.
     fn unread_variables(&self) -> Vec<VariableId> {
+        if self.plug_in_site().is_some() {
+            return Vec::new();
+        }
         // Reads are known by their address, to tell `n` in `n = n + 1` from any other.
         let mut own_reads = HashSet::new();
         self.each_assignment(&mut |target, value| {
@@ -79,17 +80,11 @@ impl Net {
             });
         });
         let mut is_read = vec![false; self.variables.len()];
-        let mut has_plug_in = self
-            .transitions
-            .iter()
-            .any(|it| it.delay.kind == LawKind::Special || matches!(it.firing, Firing::Special(_)));
         self.each_expr(|_, expr| {
-            expr.walk(&mut |part| match part {
-                Expr::Variable(id) => {
+            expr.walk(&mut |part| {
+                if let Expr::Variable(id) = part {
                     is_read[id.index()] |= !own_reads.contains(&std::ptr::from_ref(part))
                 }
-                Expr::External(..) => has_plug_in = true,
-                _ => {}
             });
         });
         // What rules compute is offered to the observers, which often come from options and not from the model.
@@ -102,30 +97,7 @@ impl Net {
             Some(_) => self.observers.is_empty(),
             None => false,
         };
-        let variables = self.each_variable().map(|(id, _)| id).filter(|_| !has_plug_in);
+        let variables = self.each_variable().map(|(id, _)| id);
         variables.filter(|&id| !is_read[id.index()] && !is_spared(id)).collect()
-    }
-
-    /// Calls `visit` on each assignment of a transition.
-    fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, &'a Expr)) {
-        let mut bodies = Vec::new();
-        for transition in &self.transitions {
-            let outcomes = transition.outcomes().iter().map(|outcome| &outcome.effect);
-            for effect in outcomes.chain([&transition.effect]) {
-                match effect {
-                    Effect::Parallel(pairs) => {
-                        pairs.iter().for_each(|(id, value)| visit(*id, value))
-                    }
-                    Effect::Sequence(body) => bodies.push(body),
-                }
-            }
-        }
-        for statement in bodies.into_iter().flatten() {
-            statement.walk(&mut |statement| {
-                if let Statement::Assign(id, value) = statement {
-                    visit(*id, value);
-                }
-            });
-        }
     }
 }
