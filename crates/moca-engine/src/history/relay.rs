@@ -12,7 +12,7 @@ use crate::program::{Numbers, Program, Timing};
 use crate::random::Random;
 use crate::table::Table;
 use crate::worker::{Halt, PATIENCE};
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
 pub(crate) struct Relay {
     /// One for each transition, then one for standing still.
@@ -87,6 +87,19 @@ fn draw_otherwise(program: &Program, leg: u32, now: f64, random: &mut Random) ->
     }
 }
 
+/// The winner and the loser of two keys. Dates that their keys do not tell apart are looked up if `CAREFUL`,
+/// which a relay is once it has had to give up.
+#[inline(always)]
+fn duel<const CAREFUL: bool>(runners: &Table<Runner>, key: u64, rival: u64) -> (u64, u64) {
+    let rank_bits = runners.len() as u64 - 1;
+    if CAREFUL && key ^ rival <= rank_bits {
+        cold_path();
+        let beaten = runners[rival & rank_bits].date < runners[key & rank_bits].date;
+        return if beaten { (rival, key) } else { (key, rival) };
+    }
+    (select_unpredictable(rival < key, rival, key), select_unpredictable(rival < key, key, rival))
+}
+
 impl Relay {
     /// A relay for the program, if it suits one.
     pub fn new(program: &Program) -> Option<Relay> {
@@ -144,7 +157,11 @@ impl Relay {
         history.machine.now = 0.0;
         let mut key = self.start(program, &mut history.machine.random);
         loop {
-            match self.run(program, history, &mut key) {
+            let finish = match self.given_up {
+                0 => self.run::<false>(program, history, &mut key),
+                _ => self.run::<true>(program, history, &mut key),
+            };
+            match finish {
                 None if halt(true) => return Finish::Halted,
                 None => {}
                 Some(Finish::Horizon) => {
@@ -170,14 +187,18 @@ impl Relay {
         }
         for node in (1..leaves).rev() {
             let (left, right) = (self.winners[2 * node], self.winners[2 * node + 1]);
-            (self.winners[node], self.losers[node]) = (left.min(right), left.max(right));
+            let (winner, loser) = match self.given_up {
+                0 => duel::<false>(&self.runners, left, right),
+                _ => duel::<true>(&self.runners, left, right),
+            };
+            (self.winners[node], self.losers[node]) = (winner, loser);
         }
         self.winners[1u64]
     }
 
     /// Makes up to [`PATIENCE`] firings, from that of `winner` on.
     #[inline(never)]
-    fn run(
+    fn run<const CAREFUL: bool>(
         &mut self,
         program: &Program,
         history: &mut History,
@@ -203,9 +224,7 @@ impl Relay {
             key = date.to_bits() & !rank_bits | rank;
             let mut node = (leaves + rank) / 2;
             while node > 0 {
-                let rival = self.losers[node];
-                self.losers[node] = select_unpredictable(rival < key, key, rival);
-                key = select_unpredictable(rival < key, rival, key);
+                (key, self.losers[node]) = duel::<CAREFUL>(&self.runners, key, self.losers[node]);
                 node /= 2;
             }
 

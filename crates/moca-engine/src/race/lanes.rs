@@ -1,6 +1,6 @@
 //! Which transitions of the race share a lane.
 
-use super::{Entrant, Lane, ROOTS, Race, WORDS, races};
+use super::{Entrant, Lane, ROOTS, Race, digits, races};
 use crate::restorable::Restorable;
 use moca_net::{LawKind, Net, Transition};
 use rustc_hash::FxHashMap;
@@ -51,17 +51,15 @@ impl Lanes {
         let (mut lanes, mut runners) = (Vec::new(), Vec::new());
         let mut entrants = vec![Entrant::default(); transitions];
         for (lane, members) in (0..).zip(&self.members) {
-            let fastest = members.iter().map(|member| member.1).fold(0.0, f64::max);
             let spare_bits = members.len().next_power_of_two() as u64 - 1;
+            let rounded = |rate: f64| f64::from_bits(rate.to_bits() & !spare_bits);
+            let fastest = members.iter().map(|member| digits(rounded(member.1))).max();
+            let fastest = fastest.filter(|_| members.len() > 1).unwrap_or(0);
             let start = runners.len() as u32;
-            lanes.push(Lane { start, end: start });
+            lanes.push(Lane { start, end: start, fastest });
             for &(transition, rate) in members {
-                entrants[transition as usize] = Entrant {
-                    rate: f64::from_bits(rate.to_bits() & !spare_bits),
-                    kept: if rate < fastest { (rate / fastest * WORDS) as u64 } else { u64::MAX },
-                    lane,
-                    position: start,
-                };
+                entrants[transition as usize] =
+                    Entrant { rate: rounded(rate), lane, position: start };
                 runners.push(transition);
             }
         }

@@ -31,9 +31,7 @@ pub(crate) fn redraws(transition: &Transition) -> bool {
 
 /// The tree of sums has this many roots, numbered from this on. Most nets have no more lanes, and so no tree.
 const ROOTS: usize = 4;
-/// How many 64-bit words there are.
-const WORDS: f64 = u64::MAX as f64;
-/// [`WORDS`] over the golden ratio: its multiples spread any run of consecutive words evenly.
+/// 2^64 over the golden ratio: its multiples spread any run of consecutive words evenly.
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Where the enabled transitions of a lane are among the runners.
@@ -41,14 +39,20 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 struct Lane {
     start: u32,
     end: u32,
+    /// The [`digits`] of its fastest rate, or 0 if it is not shared.
+    fastest: u64,
+}
+
+/// The significant bits of a rate. Within a lane, they are in proportion to it.
+#[inline(always)]
+fn digits(rate: f64) -> u64 {
+    rate.to_bits() << 11 | 1 << 63
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(32))]
+#[repr(align(16))]
 struct Entrant {
     rate: f64,
-    /// Its rate over the fastest of its lane, in [`WORDS`].
-    kept: u64,
     lane: u32,
     /// Where it is among the runners, while it is enabled.
     position: u32,
@@ -183,11 +187,12 @@ impl Race {
     /// so at least one time in two.
     #[inline(always)]
     fn pick(&self, lane: u32, word: u64) -> (u32, u32, bool) {
-        let Lane { start, end } = self.lanes[lane];
+        let Lane { start, end, fastest } = self.lanes[lane];
         let product = u128::from(word) * u128::from(end - start);
         let position = start + (product >> 64) as u32;
         let runner = self.runners[position];
-        (position, runner, product as u64 <= self.entrants[runner].kept)
+        let bar = (u128::from(product as u64) * u128::from(fastest)) >> 64;
+        (position, runner, (bar as u64) < digits(self.entrants[runner].rate))
     }
 
     #[cold]
