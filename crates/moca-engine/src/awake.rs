@@ -19,6 +19,7 @@ pub(crate) struct Stage {
 pub(crate) struct Stages {
     pub nodes: Stage,
     pub immediates: Stage,
+    pub crowds: Stage,
     pub transitions: Stage,
     pub observers: Stage,
     pub fields: Stage,
@@ -49,12 +50,12 @@ impl Stage {
 }
 
 impl Stages {
-    /// Lays out stages of these sizes: nodes, immediate transitions, transitions, observers, fields.
-    pub fn new(sizes: [usize; 5]) -> Stages {
+    /// Lays out stages of these sizes: nodes, immediate transitions, crowds, transitions, observers, fields.
+    pub fn new(sizes: [usize; 6]) -> Stages {
         let words = sizes.map(|size| size.div_ceil(64) as u32);
         let group_size = words.iter().sum::<u32>().div_ceil(64 - sizes.len() as u32).max(1);
         let mut used = 0;
-        let [nodes, immediates, transitions, observers, fields] = sizes.map(|size| {
+        let [nodes, immediates, crowds, transitions, observers, fields] = sizes.map(|size| {
             let (first, count) = (used, (size.div_ceil(64) as u32).div_ceil(group_size));
             used += count;
             Stage {
@@ -66,6 +67,7 @@ impl Stages {
         Stages {
             nodes,
             immediates,
+            crowds,
             transitions,
             observers,
             fields,
@@ -102,7 +104,7 @@ pub(crate) struct Awake {
     /// The bits of all the stages; then the second bits of the transitions, then which of them are armed.
     ///
     /// A transition is armed while its first test holds. Only then can its other conditions matter, so a
-    /// crew that a thousand transitions share wakes just those that wait for it.
+    /// shared crew wakes just the transitions that wait for it.
     words: Table<u64>,
     groups: u64,
     group_size: u32,
@@ -120,7 +122,7 @@ pub(crate) struct Visit {
 }
 
 impl Awake {
-    /// Every watcher awake.
+    /// Every watcher awake but the crowds, whose members are.
     pub fn all(stages: &Stages) -> Awake {
         let words = vec![0; 3 * stages.words as usize].into();
         let mut awake =
@@ -172,6 +174,13 @@ impl Awake {
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.groups == 0
+    }
+
+    /// Whether any transition may have to be judged.
+    #[inline(always)]
+    pub fn any_transition(&self, stages: &Stages) -> bool {
+        self.groups & (stages.immediates.groups | stages.crowds.groups | stages.transitions.groups)
+            != 0
     }
 
     /// Whether any watcher of `stage` may be awake.
@@ -265,7 +274,7 @@ mod tests {
 
     #[test]
     fn each_stage_of_a_large_net_gives_its_own_watchers_in_order() {
-        let stages = Stages::new([10_000, 1, 100_000, 70, 0]);
+        let stages = Stages::new([10_000, 1, 0, 100_000, 70, 0]);
         let mut awake = Awake::all(&stages);
         let visit_all = |awake: &mut Awake, stage: Stage| {
             let (mut visit, mut ranks) = (Visit::of(&stage), Vec::new());

@@ -9,6 +9,7 @@ mod calendar;
 pub mod campaign;
 mod code;
 mod compile;
+mod crowds;
 mod dates;
 mod extension;
 mod fault;

@@ -31,6 +31,7 @@ pub(crate) struct Program {
     pub watchers: Table<Watchers>,
     pub wakes: Table<Bits>,
     pub stages: Stages,
+    pub crowds: crate::crowds::Crowds,
     pub nodes: Table<Node>,
     pub node_sites: Vec<Site>,
     /// One bit for each node, set if it only follows other slots, and so may run at any moment.

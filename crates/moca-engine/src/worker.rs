@@ -101,7 +101,7 @@ impl Worker {
                 memo.play(program, layout, (history, &model.initial), (streams, story), halt)?
             }
             (None, None) => {
-                history.restore(&model.initial);
+                history.restore(program, &model.initial);
                 history.start(program, model.prepared, streams, story)?;
                 play_to_end(history, program, halt)?
             }

@@ -84,9 +84,11 @@ impl Compiler<'_> {
         let fields = key_layout.as_ref().map_or(&[][..], |layout| &layout.fields);
         self.watches
             .extend((0..).zip(fields).map(|(rank, field)| (field.slot, Watcher::Field(rank))));
+        let crowds = self.crowds();
         let stages = Stages::new([
             drafts.len(),
             self.tables.immediates.len(),
+            crowds.count(),
             net.transitions.len(),
             net.observers.len(),
             fields.len(),
@@ -138,6 +140,7 @@ impl Compiler<'_> {
             watchers: watchers.into(),
             wakes: wakes.into(),
             stages,
+            crowds,
             hops,
             nodes: nodes.into(),
             node_sites: drafts.iter().map(|draft| draft.site).collect(),

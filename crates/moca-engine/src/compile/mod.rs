@@ -1,6 +1,7 @@
 //! Compiles a valid net into a [`Program`].
 
 mod confluence;
+mod crowds;
 mod emit;
 mod enabling;
 mod hops;
@@ -107,6 +108,7 @@ enum Watcher {
     Transition(u32),
     /// A transition, while its first test holds.
     Armed(u32),
+    Crowd(u32),
     Observer(u32),
     Field(u32),
 }
@@ -118,6 +120,7 @@ impl Watcher {
             Watcher::Immediate(rank) => stages.immediates.bit(rank),
             Watcher::Transition(id) => stages.transitions.bit(id),
             Watcher::Armed(id) => stages.second_bit(id),
+            Watcher::Crowd(rank) => stages.crowds.bit(rank),
             Watcher::Observer(id) => stages.observers.bit(id),
             Watcher::Field(rank) => stages.fields.bit(rank),
         }

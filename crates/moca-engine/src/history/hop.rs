@@ -93,8 +93,8 @@ impl History {
         toggles: &[(u32, bool)],
     ) -> Result<(), Trouble> {
         self.machine.propagate(program)?;
-        let (awake, stages) = (&mut self.machine.awake, &program.stages);
-        if awake.any(&stages.transitions) || awake.any(&stages.immediates) {
+        let awake = &mut self.machine.awake;
+        if awake.any_transition(&program.stages) {
             // The transitions that were foreseen are judged with the others, so that all draw in order.
             awake.wake(program.branch(id, 0).watchers, &program.wakes);
             if let Change::Value { slot, .. } = hop.change {

@@ -61,6 +61,8 @@ pub(crate) struct History {
     pub ready: BitSet,
     pub ready_count: u32,
     held: Vec<u32>,
+    /// The tickets of the members of crowds that are armed.
+    waiting: BitSet,
     /// The firings since time last passed, and how many make a loop.
     pub firings_now: u64,
     pub most_firings: u64,
@@ -96,6 +98,7 @@ impl History {
             ready: BitSet::new(program.immediates.len()),
             ready_count: 0,
             held: Vec::new(),
+            waiting: program.crowds.nobody_waiting(),
             firings_now: 0,
             most_firings: u64::MAX,
             readings_done: 0,
@@ -112,6 +115,7 @@ impl History {
         self.machine.propagate(program)?;
         self.observe_initial_values(program, true)?;
         self.judge_immediates(program)?;
+        self.wake_crowds(program);
         let mut visit = Visit::of(&program.stages.transitions);
         while self.machine.awake.next_word(&mut visit).is_some() {
             self.machine.awake.take_transitions(&visit);
@@ -136,12 +140,15 @@ impl History {
     }
 
     /// Goes back to `initial` after a history that ran to its end, which leaves the calendar empty.
-    pub fn restore(&mut self, initial: &History) {
+    pub fn restore(&mut self, program: &Program, initial: &History) {
         self.machine.restore(&initial.machine);
         self.phases.restore(&initial.phases, drop);
         self.race.restore(&initial.race);
         if self.ready_count + initial.ready_count > 0 {
             self.ready.copy_from(&initial.ready);
+        }
+        if program.crowds.count() > 0 {
+            self.waiting.copy_from(&initial.waiting);
         }
         (self.ready_count, self.race_total, self.firings_now, self.readings_done) =
             (initial.ready_count, f64::NAN, 0, 0);

@@ -18,6 +18,9 @@ impl History {
                 return Ok(());
             }
         }
+        if self.machine.awake.any(&program.stages.crowds) {
+            self.wake_crowds(program);
+        }
         let mut visit = Visit::of(&program.stages.transitions);
         while let Some(first) = self.machine.awake.next_word(&mut visit) {
             for bit in self.machine.awake.take_transitions(&visit) {
@@ -26,6 +29,18 @@ impl History {
         }
         self.restart_race(program);
         Ok(())
+    }
+
+    /// Passes the waking of crowds on to their armed members.
+    #[inline(never)]
+    pub(super) fn wake_crowds(&mut self, program: &Program) {
+        let (awake, mut visit) = (&mut self.machine.awake, Visit::of(&program.stages.crowds));
+        while let Some(first) = awake.next_word(&mut visit) {
+            for bit in awake.take(&visit) {
+                let wake = |id| awake.wake_one(program.stages.transitions, id);
+                program.crowds.each_waiting(&self.waiting, first + bit, wake);
+            }
+        }
     }
 
     /// The race keeps its date for as long as its total rate stays the same.
@@ -80,6 +95,9 @@ impl History {
             return Ok(first);
         }
         self.machine.awake.arm(program.stages.transitions.bit(id), first);
+        if program.crowds.count() > 0 {
+            program.crowds.arm(&mut self.waiting, id, first);
+        }
         let passes = first
             && program.tests[transition.more_tests]
                 .iter()

@@ -82,7 +82,7 @@ impl Memo {
             history.race_date =
                 self.graph.states[start as usize].arrive(0.0, &mut history.machine.random);
         } else {
-            history.restore(initial);
+            history.restore(program, initial);
             history.start(program, true, streams, story)?;
             state = self.recognise(program, layout, history)?;
             self.start = state;

@@ -118,25 +118,24 @@ fn petri_nets_go_through_the_states_of_the_reference() {
     assert_same_states(Family::Components);
 }
 
+/// A net of tokens that each move once, after their own delay.
+fn single_moves(duration: f64, delays: impl Iterator<Item = Law>) -> Net {
+    let mut net = Net { duration, ..Net::new("Close") };
+    for (rank, delay) in (0..).zip(delays) {
+        let [inputs, outputs] = [1, 0].map(|tokens: i64| {
+            let (number, initial) = (2 * rank + 1 + tokens as u32, tokens.into());
+            let place = net.add_place(Place { number, name: None, initial });
+            vec![Arc { place, weight: 1.into() }]
+        });
+        net.add_transition(Transition { inputs, outputs, delay, ..Transition::new("Due") });
+    }
+    net
+}
+
 #[test]
 fn dates_that_differ_only_in_their_last_bits_come_in_order() {
-    let mut net = Net { duration: 7.5 + 5e-14, ..Net::new("Close") };
-    for number in 0..200 {
-        let [from, to] = [1, 0].map(|tokens: i64| {
-            let (number, initial) = (2 * number + 1 + tokens as u32, tokens.into());
-            vec![Arc {
-                place: net.add_place(Place { number, name: None, initial }),
-                weight: 1.into(),
-            }]
-        });
-        let delay = Law::new(LawKind::Dirac, [(7.5 + f64::from(number * 7 % 10) * 1e-14).into()]);
-        net.add_transition(Transition {
-            inputs: from,
-            outputs: to,
-            delay,
-            ..Transition::new("Due")
-        });
-    }
+    let delay = |rank| Law::new(LawKind::Dirac, [(7.5 + f64::from(rank * 7 % 10) * 1e-14).into()]);
+    let net = single_moves(7.5 + 5e-14, (0..200).map(delay));
     let mut stepper = Stepper::new(&net, &Build::default(), &SETTINGS).unwrap();
     assert_eq!(same_states(&net, &mut stepper, 1, "close dates"), Some(121));
     let results = compiled(&net).run(STREAMS, 1..4, &SETTINGS, &Control::default()).unwrap();
@@ -153,6 +152,8 @@ fn rules_give_the_states_of_the_plain_loop() {
 fn petri_nets_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Petri, 6);
     assert_same_statistics(Family::Automata, 10);
+    let crowded = |(_, net): &(u64, Net)| compiled(net).program.crowds.count() > 0;
+    assert!(nets(Family::Petri).filter(crowded).count() > nets(Family::Petri).count() / 10);
 }
 
 #[test]
@@ -164,24 +165,32 @@ fn components_under_gates_have_the_statistics_of_the_reference() {
     );
 }
 
+/// Checks that a relay changes no bit of the results. Says whether it has lasted, if the net suits one.
+fn keeps_its_relay(net: &Net, context: &str) -> Option<bool> {
+    let (model, mut ordinary) = (compiled(net), compiled(net));
+    ordinary.program.independent = false;
+    let run = |model: &Model| model.run_on(1, STREAMS, 1..40, None, &SETTINGS, &Control::default());
+    assert_eq!(run(&model), run(&ordinary), "{context}");
+    let kept = model.idle.lock().unwrap().iter().any(Worker::has_relay);
+    Worker::new(&model, &SETTINGS).has_relay().then_some(kept)
+}
+
 #[test]
 fn a_relay_has_the_statistics_of_the_reference_and_the_bits_of_the_ordinary_way() {
     assert_same_statistics(Family::Independent, 10);
-    let (mut relayed, mut given_up) = (0, 0);
-    for (seed, net) in nets(Family::Independent) {
-        let (model, mut ordinary) = (compiled(&net), compiled(&net));
-        ordinary.program.independent = false;
-        let run =
-            |model: &Model| model.run_on(1, STREAMS, 1..40, None, &SETTINGS, &Control::default());
-        assert_eq!(run(&model), run(&ordinary), "net {seed}");
-        let kept = model.idle.lock().unwrap().iter().any(Worker::has_relay);
-        relayed += usize::from(kept);
-        given_up += usize::from(!kept && Worker::new(&model, &SETTINGS).has_relay());
-    }
-    assert!(
-        relayed > nets(Family::Independent).count() / 3 && given_up > 0,
-        "{relayed}, {given_up}"
-    );
+    let fates: Vec<_> = nets(Family::Independent)
+        .map(|(seed, net)| keeps_its_relay(&net, &format!("net {seed}")))
+        .collect();
+    let [kept, dropped] =
+        [true, false].map(|fate| fates.iter().filter(|&&it| it == Some(fate)).count());
+    assert!(kept > fates.len() / 3 && dropped > 0, "{kept}, {dropped}");
+}
+
+#[test]
+fn a_relay_goes_on_among_dates_too_close_for_its_keys() {
+    let delay = Law::new(LawKind::Uniform, [7.5.into(), 7.500_001.into()]);
+    let net = single_moves(8.0, std::iter::repeat_n(delay, 2000));
+    assert_eq!(keeps_its_relay(&net, "close dates"), Some(true));
 }
 
 #[test]
