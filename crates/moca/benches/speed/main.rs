@@ -42,23 +42,28 @@ impl<'a> Job<'a> {
         (seconds, means.sum::<f64>() * self.stories as f64)
     }
 
-    fn nanoseconds_per_firing(self) -> f64 {
+    /// The seconds of a run of one history, which are those of loading and printing, and the nanoseconds of
+    /// each firing beyond it.
+    fn costs(self) -> (f64, f64) {
+        let (overhead, first_firings) = Job { stories: 1, ..self }.run();
         let (seconds, firings) = self.run();
-        1e9 * seconds / firings
+        (overhead, 1e9 * (seconds - overhead) / (firings - first_firings))
     }
 }
 
-/// Times two jobs in turn, three times, and prints their medians.
+/// Times two jobs in turn, seven times, and prints their medians and the range of their ratio.
 fn compare(title: &str, [(first_name, first), (second_name, second)]: [(&str, Job); 2]) {
-    let pairs = [(); 3].map(|()| [first, second].map(Job::nanoseconds_per_firing));
-    let [first, second] = [0, 1].map(|side| {
-        let mut times = pairs.map(|pair| pair[side]);
-        times.sort_by(f64::total_cmp);
-        times[1]
-    });
+    let pairs = [(); 7].map(|()| [first, second].map(|job| job.costs().1));
+    let sorted = |figure: fn([f64; 2]) -> f64| {
+        let mut figures = pairs.map(figure);
+        figures.sort_by(f64::total_cmp);
+        figures
+    };
+    let (first, second) = (sorted(|pair| pair[0])[3], sorted(|pair| pair[1])[3]);
+    let [least, _, _, ratio, _, _, most] = sorted(|[first, second]| first / second);
     println!(
-        "{title}: {first:.0} ns a firing {first_name}, {second:.0} ns {second_name}; ratio {:.2}",
-        first / second
+        "{title}: {first:.0} ns a firing {first_name}, {second:.0} ns {second_name}; \
+        ratio {ratio:.2} ({least:.2} to {most:.2})"
     );
 }
 
@@ -76,22 +81,22 @@ fn peak_memory() -> Option<i64> {
 
 /// Comes first, and goes up in size, because the peak of memory is that of all the runs so far.
 fn scale() {
-    println!("transitions  load and print (s)  ns a firing  memory (MB)");
+    println!("transitions  load and print (s)  ns a firing  with crews  memory (MB)");
     for transitions in [10, 100, 1_000, 10_000, 100_000] {
-        let model = models::components(transitions / 2, true);
-        let (overhead, _) = Job::of(&model, 1).run();
-        let (seconds, firings) = Job::of(&model, 4_000_000 / transitions as u64).run();
+        let stories = 2_000_000 / transitions as u64;
+        let (overhead, alone) = Job::of(&models::components(transitions / 2), stories).costs();
+        let (_, with_crews) =
+            Job::of(&models::components_with_crews(transitions / 3), stories).costs();
         let memory = peak_memory().map_or("?".into(), |megabytes| megabytes.to_string());
         println!(
-            "{transitions:>11} {overhead:>19.3} {:>12.0} {memory:>12}",
-            1e9 * (seconds - overhead) / firings
+            "{transitions:>11} {overhead:>19.3} {alone:>12.0} {with_crews:>11.0} {memory:>12}"
         );
     }
 }
 
 fn plant() {
     let model = models::plant();
-    let native = Job::of(&model, 10_000);
+    let native = Job::of(&model, 2_000);
     compare(
         "plant",
         [("interpreted", Job { native: false, ..native }), ("with native code", native)],
@@ -107,7 +112,7 @@ fn tree() {
 }
 
 fn threads() {
-    let model = models::components(10, true);
+    let model = models::components(10);
     let alone = Job::of(&model, 400_000);
     compare("threads", [("on one", alone), ("on two", Job { threads: 2, ..alone })]);
 }

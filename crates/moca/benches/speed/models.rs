@@ -2,22 +2,34 @@
 
 use std::fmt::Write;
 
-/// Independent repairable components over a year. With `wear`, their lives are Weibull and a vote is observed.
-pub fn components(count: usize, wear: bool) -> String {
-    let life = if wear { "web 1000, 2" } else { "exp 1e-3" };
-    let mut text = String::from("net Components { OPT: duration 8760;\n");
+/// Independent repairable components over a year, with Weibull lives and a vote. Each is two transitions.
+pub fn components(count: usize) -> String {
+    with_a_vote(count, "", |up, down| format!("TR: AM {down} 1 AV {up} 1 LOI exp 0.1;"))
+}
+
+/// The same, but a repair waits for a crew, of which there is one for every 50 components and one more.
+/// Each component is three transitions.
+pub fn components_with_crews(count: usize) -> String {
+    let crews = 3 * count + 1;
+    with_a_vote(count, &format!("AI: #{crews} = {};", 1 + count / 50), |up, down| {
+        let in_repair = count + down;
+        format!(
+            "TR: AM {down} 1, {crews} 1 AV {in_repair} 1;
+            TR: AM {in_repair} 1 AV {up} 1, {crews} 1 LOI exp 0.1;"
+        )
+    })
+}
+
+/// `repair` gives the way of a component from its place when down to its place when up.
+fn with_a_vote(count: usize, shared: &str, repair: impl Fn(usize, usize) -> String) -> String {
+    let mut text = format!("net Components {{ OPT: duration 8760; {shared}\n");
     for up in 1..=count {
         let down = count + up;
-        _ = writeln!(
-            text,
-            "TR: AM {up} 1 AV {down} 1 LOI {life}; TR: AM {down} 1 AV {up} 1 LOI exp 0.1; AI: #{up} = 1;"
-        );
+        let repair = repair(up, down);
+        _ = writeln!(text, "TR: AM {up} 1 AV {down} 1 LOI web 1000, 2; {repair} AI: #{up} = 1;");
     }
-    if wear {
-        let failed: Vec<_> = (1..=count).map(|rank| format!("#{} > 0", count + rank)).collect();
-        _ = writeln!(text, "ES: Lost = @({})({}) TS: 5;", 2 + count / 75, failed.join(", "));
-    }
-    text + "};\n"
+    let failed: Vec<_> = (1..=count).map(|up| format!("#{up} == 0")).collect();
+    format!("{text}ES: Lost = @({})({}) TS: 5;\n}};\n", 2 + count / 75, failed.join(", "))
 }
 
 /// An Aralia tree of repairable events, each with its own rates, under alternating gates of five inputs.
