@@ -1,8 +1,8 @@
 //! Runs a net of independent components, each of which has one date at all times.
 //!
 //! A firing then only replaces the earliest date, and the marking waits for the end of the history unless something
-//! reads it. A relay makes the draws that [`History::play`] would. Where firings come too close together for it to
-//! tell their order, it gives up, and the history is played again in the ordinary way.
+//! reads it. A relay makes the draws that [`History::play`] would. Where it cannot tell the order of two firings,
+//! it gives up, and the history is played again in the ordinary way.
 
 use super::History;
 use crate::code::Slot;
