@@ -80,18 +80,6 @@ struct Draw {
     odds: Run,
 }
 
-impl State {
-    /// The end of the race that starts `now`, as a history draws it.
-    #[inline(always)]
-    pub fn arrive(&self, now: f64, random: &mut Random) -> f64 {
-        if self.total_rate > 0.0 {
-            now + random.exponential() / self.total_rate
-        } else {
-            f64::INFINITY
-        }
-    }
-}
-
 /// The least word, without its [`DROPPED`] bits, that leads a race of that `total` to `point` or past it.
 fn first_word_at(point: f64, total: f64) -> u64 {
     const END: u64 = 1 << (64 - DROPPED);

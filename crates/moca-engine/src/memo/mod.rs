@@ -79,8 +79,8 @@ impl Memo {
         if let Some(start) = state {
             (history.machine.random, history.machine.now, history.firings_now) =
                 (streams.of(story), 0.0, 0);
-            history.race_date =
-                self.graph.states[start as usize].arrive(0.0, &mut history.machine.random);
+            let rate = self.graph.states[start as usize].total_rate;
+            history.race_date = program.dating.end_of_race(0.0, rate, &mut history.machine.random);
         } else {
             history.restore(program, initial);
             history.start(program, true, streams, story)?;
@@ -179,7 +179,7 @@ impl Memo {
                 }
             };
             (state, left) = (&graph.states[at], left - 1);
-            date = state.arrive(*now, random);
+            date = program.dating.end_of_race(*now, state.total_rate, random);
         };
         self.walked += u64::from(*patience - left);
         (history.race_date, *patience) = (date, left);
