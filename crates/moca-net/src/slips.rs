@@ -68,6 +68,15 @@ impl Source {
         ))
         .at(self.span(position..position + 1))
     }
+
+    /// The error for the word or sign at `bytes`, which is one more than the `limit` of its language.
+    pub fn too_long(&self, bytes: std::ops::Range<usize>, limit: usize) -> Diagnostic {
+        Diagnostic::error(say!(
+            "the file is longer than the limit of {limit} words and signs",
+            "le fichier dépasse la limite de {limit} mots et signes"
+        ))
+        .at(self.span(bytes))
+    }
 }
 
 impl Message {

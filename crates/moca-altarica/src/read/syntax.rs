@@ -57,15 +57,8 @@ fn check_limits(source: &Source) -> Result<(), Diagnostic> {
     let mut floors = Vec::new();
     let (mut depth, mut previous) = (0, "");
     for (count, (position, token)) in (1..).zip(tokens(source.text())) {
-        let limit = limits::ALTARICA_TOKENS;
-        if count > limit {
-            let message = say!(
-                "the file is longer than the limit of {limit} words and signs",
-                "le fichier dépasse la limite de {limit} mots et signes"
-            );
-            return Err(
-                Diagnostic::error(message).at(source.span(position..position + token.len()))
-            );
+        if count > limits::ALTARICA_TOKENS {
+            return Err(source.too_long(position..position + token.len(), limits::ALTARICA_TOKENS));
         }
         if matches!(previous, ";" | ",") && token != "else" {
             depth = floors.last().map_or(0, |floor| floor + 1);

@@ -23,12 +23,7 @@ pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic>
         tokens += usize::from(if is_letter { !in_word } else { !sign.is_whitespace() });
         in_word = is_letter;
         if tokens > limits::ARALIA_TOKENS {
-            let limit = limits::ARALIA_TOKENS;
-            let message = say!(
-                "the file is longer than the limit of {limit} words and signs",
-                "le fichier dépasse la limite de {limit} mots et signes"
-            );
-            return Err(Diagnostic::error(message).at(source.span(position..position)));
+            return Err(source.too_long(position..position, limits::ARALIA_TOKENS));
         }
         match sign {
             '(' if depth == limits::NESTING => return Err(source.too_deep(position)),
