@@ -62,7 +62,7 @@ impl Transition {
     }
 
     /// Its effect, then those of its outcomes.
-    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+    pub(crate) fn effects(&self) -> impl Iterator<Item = &Effect> {
         [&self.effect].into_iter().chain(self.outcomes().iter().map(|outcome| &outcome.effect))
     }
 

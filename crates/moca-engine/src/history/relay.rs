@@ -88,7 +88,7 @@ fn draw_otherwise(program: &Program, leg: u32, now: f64, random: &mut Random) ->
 }
 
 /// The winner and the loser of two keys. Dates that their keys do not tell apart are looked up if `CAREFUL`,
-/// which a relay is once it has had to give up.
+/// which a relay's firings are once it has had to give up.
 #[inline(always)]
 fn duel<const CAREFUL: bool>(runners: &Table<Runner>, key: u64, rival: u64) -> (u64, u64) {
     let rank_bits = runners.len() as u64 - 1;
@@ -187,11 +187,7 @@ impl Relay {
         }
         for node in (1..leaves).rev() {
             let (left, right) = (self.winners[2 * node], self.winners[2 * node + 1]);
-            let (winner, loser) = match self.given_up {
-                0 => duel::<false>(&self.runners, left, right),
-                _ => duel::<true>(&self.runners, left, right),
-            };
-            (self.winners[node], self.losers[node]) = (winner, loser);
+            (self.winners[node], self.losers[node]) = duel::<true>(&self.runners, left, right);
         }
         self.winners[1u64]
     }

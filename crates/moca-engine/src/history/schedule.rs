@@ -128,9 +128,8 @@ impl History {
         id: u32,
         enabled: bool,
     ) -> Result<(), Trouble> {
-        let (&Transition { timing, seat, .. }, now, dating) =
-            (&program.transitions[id], self.machine.now, program.dating);
-        match timing {
+        let (now, dating) = (self.machine.now, program.dating);
+        match program.transitions[id].timing {
             Timing::Race if enabled => {
                 self.phases.set(id, Phase::Racing);
                 self.race.enter(id);
@@ -141,10 +140,10 @@ impl History {
             }
             Timing::Sampled(sampler) if enabled => {
                 let delay = sampler.sample(&mut self.machine.random);
-                self.schedule(program, id, seat, dating.after_random(now, delay));
+                self.schedule(program, id, dating.after_random(now, delay));
             }
             Timing::Constant(delay) if enabled => {
-                self.schedule(program, id, seat, dating.after_constant(now, delay))
+                self.schedule(program, id, dating.after_constant(now, delay))
             }
             _ => self.judge_in_general(program, id, enabled)?,
         }
@@ -302,19 +301,19 @@ impl History {
             self.phases.set(id, Phase::Held);
             self.held.push(id);
         } else {
-            self.schedule(program, id, program.transitions[id].seat, date);
+            self.schedule(program, id, date);
         }
         Ok(())
     }
 
     #[inline(always)]
-    pub(super) fn schedule(&mut self, program: &Program, id: u32, seat: u32, date: f64) {
+    fn schedule(&mut self, program: &Program, id: u32, date: f64) {
         self.dates[id] = date;
         if date == self.machine.now {
             return self.make_due(program, id);
         }
         self.phases.set(id, Phase::Dated);
-        self.calendar.insert(seat, date, program.horizon);
+        self.calendar.insert(program.transitions[id].seat, date, program.horizon);
     }
 
     #[inline]

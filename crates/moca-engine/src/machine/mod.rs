@@ -126,7 +126,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub fn tally(&mut self, program: &Program, tally: &Tally) {
+    fn tally(&mut self, program: &Program, tally: &Tally) {
         let holds = tally.term.holds(&self.words);
         if let Some((slot, word)) = self.count(&tally.counter, tally.counted, holds) {
             self.change(program, slot, word);
