@@ -145,7 +145,7 @@ impl Comparison {
 
 macro_rules! functions {
     ($($variant:ident $name:literal $doc:literal)*) => {
-        /// A built-in function. Those after [`Function::Crc`] are not in Moca-RP.
+        /// A built-in function. Those after [`Function::Crc`] are not in Moca-RP, but for `log`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Function { $(#[doc = $doc] $variant,)* }
 
@@ -188,6 +188,7 @@ functions! {
     Gamma "gamma" "Euler's gamma function."
     LnGamma "lngamma" "Natural logarithm of the gamma function."
     Factorial "fact" "Factorial, an integer."
+    Log "log" "Natural logarithm, under a name that Moca-RP has and whose base its manual does not give."
 }
 
 impl Function {
@@ -242,7 +243,7 @@ impl Function {
             }
             Float => x,
             Abs => x.abs(),
-            Ln => x.ln(),
+            Ln | Log => x.ln(),
             Exp => x.exp(),
             LogBase => logarithm(x, rest[0].real()),
             Pow => x.powf(rest[0].real()),

@@ -1,63 +1,11 @@
-//! Messages in both languages, and diagnostics that point into a source.
+//! Errors and warnings that point into a source.
 
-use crate::Span;
+use crate::{Language, Message, Span, say};
 use codespan_reporting::diagnostic::{Diagnostic as Report, Label};
 use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, Chars, Config};
 use std::fmt;
 use std::ops::Range;
-
-/// A language that messages are written in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Language {
-    /// English.
-    #[default]
-    English,
-    /// French.
-    French,
-}
-
-/// A text for the user, in every [`Language`]; whoever prints it chooses. Built with [`say!`](crate::say).
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Message(Box<[String; 2]>);
-
-/// Builds a [`Message`] from an English and a French format string, which capture variables by name.
-#[macro_export]
-macro_rules! say {
-    ($english:literal, $french:literal $(,)?) => {
-        $crate::Message::new(format!($english), format!($french))
-    };
-}
-
-impl Message {
-    /// A message from its two texts.
-    pub fn new(english: impl Into<String>, french: impl Into<String>) -> Self {
-        Message(Box::new([english.into(), french.into()]))
-    }
-
-    /// A message that reads the same in both languages, such as a name or a text from the system.
-    pub fn verbatim(text: impl fmt::Display) -> Self {
-        Message::new(text.to_string(), text.to_string())
-    }
-
-    /// The text in `language`.
-    pub fn text(&self, language: Language) -> &str {
-        &self.0[language as usize]
-    }
-
-    /// This message, a colon, then `detail`.
-    pub fn detailed(&self, detail: &Message) -> Message {
-        let ([english, french], [more_english, more_french]) = (&*self.0, &*detail.0);
-        say!("{english}: {more_english}", "{french} : {more_french}")
-    }
-}
-
-/// Prints the English text.
-impl fmt::Display for Message {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.text(Language::English))
-    }
-}
 
 /// Whether a diagnostic stops the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! The meaning of expressions: their types, and a plain evaluator.
 
 use crate::{
-    Arithmetic, ConstantId, Expr, HistoryOperator, LawKind, Net, Problem, Site, Type, Undefined,
-    Value, say,
+    Arithmetic, ConstantId, Expr, HistoryOperator, LawKind, Net, Problem, Site, Transition, Type,
+    Undefined, Value, say,
 };
 
 /// What an expression reads from outside itself.
@@ -66,7 +66,28 @@ impl Constants<'_> {
     }
 }
 
+impl Transition {
+    /// Whether it fires with no delay, given the `constants` of its net.
+    pub fn is_prompt(&self, constants: &Constants) -> bool {
+        let is_zero = |it: &Expr| {
+            it.is_constant() && it.evaluate(&mut &*constants).is_ok_and(|it| !it.is_true())
+        };
+        self.delay.kind == LawKind::Immediate
+            || (self.delay.kind == LawKind::Dirac && self.delay.parameters.iter().all(is_zero))
+    }
+}
+
 impl Scope for Constants<'_> {
+    fn net(&self) -> &Net {
+        self.net
+    }
+
+    fn read(&mut self, leaf: &Expr) -> Result<Value, Undefined> {
+        Scope::read(&mut &*self, leaf)
+    }
+}
+
+impl Scope for &Constants<'_> {
     fn net(&self) -> &Net {
         self.net
     }
@@ -88,6 +109,9 @@ impl Expr {
             Literal(value) => *value,
             Duration => Value::Real(scope.net().horizon()),
             Constant(_) | Variable(_) | Marking(_) | Time | Story => scope.read(self)?,
+            External(function, arguments) if function.in_constant => {
+                function.constant_value(&Expr::reals(arguments, scope)?)?
+            }
             Random | Draw(_) | History(..) | External(..) => scope.read(self)?,
             Not(operand) => Value::Bool(!operand.holds(scope)?),
             Negate(operand) => {

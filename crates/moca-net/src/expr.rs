@@ -1,6 +1,8 @@
-//! Expressions.
+//! Expressions, and the laws whose parameters they are.
 
-use crate::{Arithmetic, Comparison, ConstantId, Function, Law, PlaceId, Type, Value, VariableId};
+use crate::{
+    Arithmetic, Comparison, ConstantId, External, Function, LawKind, PlaceId, Value, VariableId,
+};
 
 /// An expression. Operators that repeat hold a flat list, so that a sum of 100,000 terms is not deep.
 ///
@@ -61,6 +63,22 @@ pub enum Expr {
     External(Box<External>, Vec<Expr>),
 }
 
+/// A law with its parameters, which are real expressions.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Law {
+    /// Which law.
+    pub kind: LawKind,
+    /// Its parameters, in the order that [`LawKind::parameters`] gives.
+    pub parameters: Vec<Expr>,
+}
+
+impl Law {
+    /// A law from its kind and its parameters.
+    pub fn new(kind: LawKind, parameters: impl IntoIterator<Item = Expr>) -> Law {
+        Law { kind, parameters: parameters.into_iter().collect() }
+    }
+}
+
 /// A function of the past of an expression, which it reads each time that the rules have completed a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum HistoryOperator {
@@ -72,18 +90,13 @@ pub enum HistoryOperator {
     Integral,
 }
 
-/// What a net knows of a plug-in's function.
-#[derive(Clone, Debug, PartialEq)]
-pub struct External {
-    /// The name under which the plug-in registered it.
-    pub name: String,
-    /// The type of its result.
-    pub result: Type,
-    /// Whether its result may change while its arguments do not.
-    pub volatile: bool,
-}
-
 impl Expr {
+    /// Whether this very term, whatever its operands, changes as time passes.
+    pub fn follows_time(&self) -> bool {
+        use HistoryOperator::{Integral, TimeTrue};
+        matches!(self, Expr::Time | Expr::History(Integral | TimeTrue, _))
+    }
+
     /// `self operator right`, which extends `self` if it is a chain of the same precedence.
     pub fn then(self, operator: Arithmetic, right: Expr) -> Expr {
         let additive = |operator| matches!(operator, Arithmetic::Add | Arithmetic::Subtract);

@@ -10,8 +10,8 @@ use crate::{
 
 /// A hash of all that the results of a net depend on.
 ///
-/// It leaves out the net's name and title, the names of constants, variables and rules, and the ways
-/// in which one expression can be spelt, such as `(a + b) + c` and `a + b + c`.
+/// It leaves out the net's name and title, the names of constants, variables and rules, the kinds of
+/// events, and the ways in which one expression can be spelt, such as `(a + b) + c` and `a + b + c`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint(pub u128);
 
@@ -24,8 +24,17 @@ impl std::fmt::Display for Fingerprint {
 impl Net {
     /// The fingerprint of a valid net. It is the same on every platform and in every release.
     pub fn fingerprint(&self) -> Fingerprint {
+        self.digest(true)
+    }
+
+    /// The same without the values of the constants and the initial state: what parameter sets share.
+    pub fn structure(&self) -> Fingerprint {
+        self.digest(false)
+    }
+
+    fn digest(&self, with_parameters: bool) -> Fingerprint {
         limits::on_deep_stack(|| {
-            let mut digest = Digest { net: self, hash: FNV_OFFSET };
+            let mut digest = Digest { net: self, hash: FNV_OFFSET, with_parameters };
             digest.whole_net();
             Fingerprint(digest.hash)
         })
@@ -39,6 +48,7 @@ const FNV_PRIME: u128 = (1 << 88) + 0x13b;
 struct Digest<'a> {
     net: &'a Net,
     hash: u128,
+    with_parameters: bool,
 }
 
 impl Digest<'_> {
@@ -86,6 +96,10 @@ impl Digest<'_> {
         self.list(exprs, Self::expr)
     }
 
+    fn parameter(&mut self, value: &Expr) -> &mut Self {
+        if self.with_parameters { self.expr(value) } else { self }
+    }
+
     fn whole_net(&mut self) {
         // No `..` here or below: a new field must not be forgotten.
         let Net {
@@ -94,6 +108,8 @@ impl Digest<'_> {
             duration: _,
             times: _,
             statistics: _,
+            // It changes no history, and a bank shows it by the rows that it has.
+            observers_only: _,
             censored_histograms,
             joint_firing,
             constants,
@@ -106,15 +122,19 @@ impl Digest<'_> {
             observers,
         } = self.net;
         self.real(self.net.horizon()).number(*censored_histograms).number(*joint_firing);
-        self.list(constants, |it, constant| it.ty(constant.ty).expr(&constant.value));
+        self.list(constants, |it, constant| it.ty(constant.ty).parameter(&constant.value));
         self.list(variables, |it, variable| {
             // A state that nothing assigns and a constant definition are one thing.
             let flows = matches!(variable.role, Role::Flow(_));
-            it.ty(variable.ty).number(flows).expr(variable.role.expr())
+            it.ty(variable.ty).number(flows);
+            match &variable.role {
+                Role::Defined(definition) if !definition.is_constant() => it.expr(definition),
+                role => it.parameter(role.expr()),
+            }
         });
         self.list(tables, |it, table| it.number(table.number).exprs(&table.items));
         self.list(places, |it, place| {
-            it.number(place.number).text(&place.label()).expr(&place.initial)
+            it.number(place.number).text(&place.label()).parameter(&place.initial)
         });
         self.list(transitions, Self::transition).list(steps, Self::step);
         self.list(systems, Self::system).list(observers, Self::observer);
@@ -123,6 +143,7 @@ impl Digest<'_> {
     fn transition(&mut self, transition: &Transition) -> &mut Self {
         let Transition {
             name,
+            kind: _,
             inputs,
             outputs,
             guards,

@@ -1,22 +1,6 @@
 //! Probability laws: their names, their parameters and the values that these may take.
 
-use crate::{Expr, Message, limits, say};
-
-/// A law with its parameters, which are real expressions.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Law {
-    /// Which law.
-    pub kind: LawKind,
-    /// Its parameters, in the order that [`LawKind::parameters`] gives.
-    pub parameters: Vec<Expr>,
-}
-
-impl Law {
-    /// A law from its kind and its parameters.
-    pub fn new(kind: LawKind, parameters: impl IntoIterator<Item = Expr>) -> Law {
-        Law { kind, parameters: parameters.into_iter().collect() }
-    }
-}
+use crate::{Message, limits, say};
 
 macro_rules! laws {
     ($($variant:ident $name:literal $parameters:literal $doc:literal)*) => {

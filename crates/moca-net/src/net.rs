@@ -1,8 +1,8 @@
 //! The net, with its constants, variables and places.
 
 use crate::{
-    Expr, Instant, LinearSystem, Message, Observer, Statistics, Step, Times, Transition, Type,
-    round_date,
+    ConstantId, Diagnostic, Expr, Instant, LinearSystem, Message, Observer, ObserverId, PlaceId,
+    Statistics, Step, SystemId, Times, Transition, TransitionId, Type, VariableId, round_date, say,
 };
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
@@ -22,6 +22,8 @@ pub struct Net {
     pub statistics: Statistics,
     /// `add_censured_hst`: a history in which a transition never fires adds the duration to its histogram.
     pub censored_histograms: bool,
+    /// `observers_only`: no statistic is kept of places and transitions.
+    pub observers_only: bool,
     /// Whether the transitions due at one instant all fire before the rules run, and `ins` ones before
     /// the schedule is updated. Such a net has no place, and no `PRIO`, `EQP` or `LIMIT`.
     pub joint_firing: bool,
@@ -122,19 +124,8 @@ impl Place {
     }
 }
 
-macro_rules! identifiers {
+macro_rules! lists {
     ($($id:ident $item:ident $list:ident $add:ident $ids:ident;)*) => {$(
-        #[doc = concat!("The rank of a [`", stringify!($item), "`] in its net, from 0.")]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $id(pub u32);
-
-        impl $id {
-            /// The rank, to index a list.
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-
         impl Index<$id> for Net {
             type Output = $item;
 
@@ -164,7 +155,7 @@ macro_rules! identifiers {
     )*};
 }
 
-identifiers! {
+lists! {
     ConstantId Constant constants add_constant each_constant;
     VariableId Variable variables add_variable each_variable;
     PlaceId Place places add_place each_place;
@@ -186,6 +177,7 @@ impl Net {
             times: None,
             statistics: Statistics::default(),
             censored_histograms: false,
+            observers_only: false,
             joint_firing: false,
             constants: Vec::new(),
             variables: Vec::new(),
@@ -201,6 +193,19 @@ impl Net {
     /// The last date of a history: the duration, rounded like every date.
     pub fn horizon(&self) -> f64 {
         round_date(self.duration, 15)
+    }
+
+    /// The observer that the user calls `name`.
+    pub fn observer_named(&self, name: &str) -> Result<ObserverId, Diagnostic> {
+        let found = self.each_observer().find(|(_, observer)| observer.name == name);
+        found.map(|(id, _)| id).ok_or_else(|| {
+            let missing = say!(
+                "the net has no observer `{name}`",
+                "le réseau n'a pas d'observateur `{name}`"
+            );
+            Diagnostic::error(missing)
+                .suggest(name, self.observers.iter().map(|it| it.name.as_str()))
+        })
     }
 
     /// The instants at which `observer` is read, in order.

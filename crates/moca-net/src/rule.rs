@@ -12,7 +12,7 @@ pub enum Statement {
     /// Solves a linear system and assigns its unknowns.
     Solve(SystemId),
     /// Stops the run with this text: the model has met a state that it forbids.
-    Fail(String),
+    Fail(crate::Message),
 }
 
 /// A rule: statements that run at each pass of a step.

@@ -1,11 +1,21 @@
 //! Source texts: reading and decoding files, and places in them.
 
+use crate::accents::{composed, spelt_on_disk};
 use crate::{Message, limits, say};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::fmt::Debug;
 use std::io::{self, Read};
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// What reads the files that a model names: those that it includes, and its settings.
+pub trait Files: Debug + Send + Sync + RefUnwindSafe {
+    /// Reads a file, as [`Source::read`] does.
+    fn open(&self, path: &Path) -> Result<Source, Message>;
+}
 
 /// A text to parse, with the name that messages give it. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -14,28 +24,43 @@ pub struct Source {
     first_line: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Content {
     name: String,
     text: String,
     path: Option<PathBuf>,
+    files: Option<Arc<dyn Files>>,
 }
 
 impl Source {
-    /// A text that is not a file. Its lines end in `\n` afterwards, whatever they ended in.
+    /// A text that is not a file. Its lines end in `\n` afterwards, whatever they ended in,
+    /// and its accents are [`composed`].
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Source::of(name.into(), text.into(), None)
+        Source::of(name.into(), text.into(), None).composed()
     }
 
     fn of(name: String, mut text: String, path: Option<PathBuf>) -> Self {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Source { content: Arc::new(Content { name, text, path }), first_line: 1 }
+        Source { content: Arc::new(Content { name, text, path, files: None }), first_line: 1 }
     }
 
-    /// Reads and [`decode`]s a file.
+    /// Reads and [`decode`]s a file. Its accents are [`composed`].
     pub fn read(path: &Path) -> Result<Source, Message> {
+        Ok(Source::read_as_written(path)?.composed())
+    }
+
+    /// The same text with its accents [`composed`].
+    pub fn composed(&self) -> Source {
+        match composed(self.text()) {
+            Cow::Borrowed(_) => self.clone(),
+            Cow::Owned(text) => self.block(text, self.first_line),
+        }
+    }
+
+    /// Reads and [`decode`]s a file whose accents must stay as they are, since it names other files.
+    pub fn read_as_written(path: &Path) -> Result<Source, Message> {
         let name = path.display().to_string();
         let failure = say!("cannot read \"{name}\"", "impossible de lire \"{name}\"");
         let mut bytes = Vec::new();
@@ -54,7 +79,22 @@ impl Source {
 
     /// A block cut out of this source, which keeps its name and its file; `first_line` is where it starts.
     pub fn block(&self, text: impl Into<String>, first_line: usize) -> Source {
-        Source::of(self.name().into(), text.into(), self.content.path.clone()).from_line(first_line)
+        let mut block = Source::of(self.name().into(), text.into(), self.content.path.clone());
+        Arc::make_mut(&mut block.content).files.clone_from(&self.content.files);
+        block.from_line(first_line)
+    }
+
+    /// Has `files` read the files that it names, unless something does already.
+    pub fn with_files(mut self, files: Arc<dyn Files>) -> Source {
+        if self.content.files.is_none() {
+            Arc::make_mut(&mut self.content).files = Some(files);
+        }
+        self
+    }
+
+    /// Reads a file that it names. A parser reads no file in any other way.
+    pub fn open(&self, path: &Path) -> Result<Source, Message> {
+        self.content.files.as_ref().map_or_else(|| Source::read(path), |files| files.open(path))
     }
 
     /// The same text, with its lines numbered from `first_line`.
@@ -101,6 +141,11 @@ impl Message {
                     "une partie du chemin n'est pas un dossier"
                 )
             }
+            InvalidFilename => {
+                say!("this is not a valid file name", "ce nom de fichier n'est pas valide")
+            }
+            AlreadyExists => say!("a file has this name already", "un fichier porte déjà ce nom"),
+            FileTooLarge => say!("the file is too large", "le fichier est trop gros"),
             _ => Message::verbatim(error),
         }
     }
@@ -154,11 +199,13 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 /// Finds a file named in a script or a model: in the current folder, else beside the file being read.
-/// A backslash separates folders on every system.
+/// A backslash separates folders on every system, and an accent may be stored in either way.
 pub fn resolve_path(name: &str, being_read: Option<&Path>) -> PathBuf {
     let path = PathBuf::from(if cfg!(windows) { name.into() } else { name.replace('\\', "/") });
     let beside = being_read.and_then(Path::parent).map(|folder| folder.join(&path));
-    beside.filter(|beside| !path.exists() && beside.exists()).unwrap_or(path)
+    let places = || [&path].into_iter().chain(&beside);
+    let found = places().find(|it| it.exists()).cloned();
+    found.or_else(|| places().find_map(|it| spelt_on_disk(it))).unwrap_or(path)
 }
 
 #[cfg(test)]

@@ -7,6 +7,8 @@ use crate::{Expr, Law, LawKind, PlaceId, Statement, VariableId};
 pub struct Transition {
     /// Its name.
     pub name: String,
+    /// What its firing is, if the model says so. It goes for those of its outcomes that do not say.
+    pub kind: Option<EventKind>,
     /// `AM`. A weight w > 0 needs and takes w tokens; -w forbids w or more; 0 empties the place.
     pub inputs: Vec<Arc>,
     /// `AV`.
@@ -38,6 +40,7 @@ impl Transition {
     pub fn new(name: impl Into<String>) -> Transition {
         Transition {
             name: name.into(),
+            kind: None,
             inputs: Vec::new(),
             outputs: Vec::new(),
             guards: Vec::new(),
@@ -62,7 +65,7 @@ impl Transition {
     }
 
     /// Its effect, then those of its outcomes.
-    pub(crate) fn effects(&self) -> impl Iterator<Item = &Effect> {
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
         [&self.effect].into_iter().chain(self.outcomes().iter().map(|outcome| &outcome.effect))
     }
 
@@ -76,6 +79,15 @@ impl Transition {
         let own = self.outcomes().is_empty().then_some(self.name.as_str());
         own.into_iter().chain(self.outcomes().iter().map(|outcome| outcome.name.as_str()))
     }
+}
+
+/// What an event is to cut sets. It changes no history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EventKind {
+    /// `[failure]`: cut sets are made of these.
+    Failure,
+    /// `[repair]`: no cut set relies on one.
+    Repair,
 }
 
 /// An arc between a place and a transition.
@@ -118,11 +130,25 @@ pub enum Firing {
     Special(Vec<Expr>),
 }
 
+impl Firing {
+    /// The probabilities that it gives, or the arguments of its plug-in.
+    pub fn parameters(&self) -> Vec<&Expr> {
+        match self {
+            Firing::Default => Vec::new(),
+            Firing::OnDemand(list) | Firing::Special(list) => list.iter().collect(),
+            Firing::OnDemandByPlace(pairs) => pairs.iter().map(|it| &it.0).collect(),
+            Firing::Outcomes(outcomes) => outcomes.iter().flat_map(|it| &it.probability).collect(),
+        }
+    }
+}
+
 /// One of the effects among which a firing draws.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     /// The name under which it is counted.
     pub name: String,
+    /// What it is, if the model says so.
+    pub kind: Option<EventKind>,
     /// Its probability. The last outcome, and only that one, has none: it takes the rest.
     pub probability: Option<Expr>,
     /// What it does.

@@ -136,11 +136,15 @@ pub struct Translation {
     pub warnings: Vec<Diagnostic>,
     /// The number of histories that the model's own settings ask for.
     pub stories: Option<u64>,
+    /// Other names that the net answers to.
+    pub aliases: Vec<String>,
+    /// The names of the files that it was read from.
+    pub files: Vec<String>,
 }
 
 impl Translation {
     /// Sorts the places and validates the net, unless the parser's own `diagnostics` hold an error.
-    /// A failure lists the errors and the warnings.
+    /// A net that there is no memory to run is refused too. A failure lists the errors and the warnings.
     pub fn checked(
         mut net: Net,
         mut origins: Origins,
@@ -156,9 +160,21 @@ impl Translation {
             }
         }
         diagnostics.extend(net.validate().iter().map(|problem| origins.locate(&net, problem)));
+        if !diagnostics.iter().any(Diagnostic::is_error)
+            && let Some(Err(why)) = net.capped_footprint().map(|footprint| footprint.check())
+        {
+            diagnostics.push(Diagnostic::error(why).at(origins.of(Site::Net)));
+        }
         match diagnostics.iter().any(Diagnostic::is_error) {
             true => Err(diagnostics),
-            false => Ok(Translation { net, origins, warnings: diagnostics, stories: None }),
+            false => Ok(Translation {
+                net,
+                origins,
+                warnings: diagnostics,
+                stories: None,
+                aliases: Vec::new(),
+                files: Vec::new(),
+            }),
         }
     }
 }

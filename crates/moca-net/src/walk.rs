@@ -154,20 +154,45 @@ impl Expr {
 
     /// Whether it has one value for all the histories of a parameter set.
     pub fn is_constant(&self) -> bool {
+        !self.contains(&Expr::varies)
+    }
+
+    /// Whether this very term, its operands aside, may change within a parameter set.
+    fn varies(&self) -> bool {
         use Expr::*;
-        !self.contains(&|expr| {
-            matches!(
-                expr,
-                Variable(_)
-                    | Marking(_)
-                    | Time
-                    | Story
-                    | Random
-                    | Draw(_)
-                    | History(..)
-                    | External(..)
-            )
-        })
+        match self {
+            External(function, _) => !function.in_constant,
+            _ => matches!(
+                self,
+                Variable(_) | Marking(_) | Time | Story | Random | Draw(_) | History(..)
+            ),
+        }
+    }
+
+    /// A copy that [`Expr::make_constant`] has made a constant expression, if it can.
+    pub fn as_constant(&self) -> Option<Expr> {
+        let mut copy = self.clone();
+        copy.make_constant().then_some(copy)
+    }
+
+    /// Has its external functions called before any history, if that makes it a constant expression.
+    /// Says whether it is one.
+    pub fn make_constant(&mut self) -> bool {
+        let mut can_be = true;
+        self.walk(&mut |part| {
+            can_be &= match part {
+                Expr::External(function, _) => !function.volatile,
+                _ => !part.varies(),
+            }
+        });
+        if can_be {
+            self.rewrite(&mut |part| {
+                if let Expr::External(function, _) = part {
+                    function.in_constant = true;
+                }
+            });
+        }
+        can_be
     }
 }
 
@@ -182,6 +207,18 @@ impl Statement {
 }
 
 impl Net {
+    /// Whether `test` holds for a part of one of its expressions.
+    pub fn contains(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        let mut found = false;
+        self.each_expr(|_, expr| found = found || expr.contains(&test));
+        found
+    }
+
+    /// Whether a double-trigger run has anything to draw.
+    pub fn has_uncertain_parameters(&self) -> bool {
+        self.contains(|it| matches!(it, Expr::Uncertain(_)))
+    }
+
     /// A part of the net that needs a plug-in.
     pub fn plug_in_site(&self) -> Option<Site> {
         let special = self.each_transition().find(|(_, it)| it.has_special_law());
@@ -193,39 +230,43 @@ impl Net {
         site
     }
 
-    /// Calls `visit` on each variable that a transition may assign, by solving a system too.
-    pub fn each_assigned_by_firings(&self, visit: &mut impl FnMut(VariableId)) {
-        for effect in self.transitions.iter().flat_map(Transition::effects) {
+    /// Calls `visit` on each variable that `transition` or one of its outcomes may assign, with the value;
+    /// an unknown of a linear system has none.
+    pub fn each_assignment_of<'a>(
+        &self,
+        transition: &'a Transition,
+        visit: &mut impl FnMut(VariableId, Option<&'a Expr>),
+    ) {
+        for effect in transition.effects() {
             match effect {
-                Effect::Parallel(pairs) => pairs.iter().for_each(|(id, _)| visit(*id)),
-                Effect::Sequence(body) => body.iter().for_each(|it| self.each_assigned(it, visit)),
+                Effect::Parallel(pairs) => pairs.iter().for_each(|(id, it)| visit(*id, Some(it))),
+                Effect::Sequence(body) => {
+                    body.iter().for_each(|it| self.each_assignment_in(it, visit))
+                }
             }
         }
     }
 
-    /// Calls `visit` on each plain assignment of a transition, with its value.
-    pub fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, &'a Expr)) {
-        for effect in self.transitions.iter().flat_map(Transition::effects) {
-            match effect {
-                Effect::Parallel(pairs) => pairs.iter().for_each(|(id, value)| visit(*id, value)),
-                Effect::Sequence(body) => body.iter().for_each(|statement| {
-                    statement.walk(&mut |statement| {
-                        if let Statement::Assign(id, value) = statement {
-                            visit(*id, value);
-                        }
-                    })
-                }),
-            }
-        }
+    /// Calls `visit` on each assignment of each transition, as [`Net::each_assignment_of`] does.
+    pub fn each_assignment<'a>(&'a self, visit: &mut impl FnMut(VariableId, Option<&'a Expr>)) {
+        self.transitions.iter().for_each(|it| self.each_assignment_of(it, visit));
     }
 
     /// Calls `visit` on each variable that `statement` may assign.
     pub fn each_assigned(&self, statement: &Statement, visit: &mut impl FnMut(VariableId)) {
+        self.each_assignment_in(statement, &mut |variable, _| visit(variable));
+    }
+
+    fn each_assignment_in<'a>(
+        &self,
+        statement: &'a Statement,
+        visit: &mut impl FnMut(VariableId, Option<&'a Expr>),
+    ) {
         statement.walk(&mut |statement| match statement {
-            Statement::Assign(variable, _) => visit(*variable),
+            Statement::Assign(variable, value) => visit(*variable, Some(value)),
             Statement::Solve(system) => {
                 let terms = self[*system].equations.iter().flat_map(|equation| &equation.terms);
-                terms.for_each(|(_, unknown)| visit(*unknown));
+                terms.for_each(|(_, unknown)| visit(*unknown, None));
             }
             Statement::If(..) | Statement::Fail(_) => {}
         });

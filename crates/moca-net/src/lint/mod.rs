@@ -1,8 +1,11 @@
-//! Likely slips in a valid net. What a warning states is true of every history; not every slip is found.
+//! Likely slips in a valid net. Not every slip is found.
 
+mod pitfalls;
 mod range;
 mod reach;
 mod tokens;
+
+pub use pitfalls::ShowExpr;
 
 use crate::{Expr, Message, Net, Problem, Site, VariableId, say};
 use range::Ranges;
@@ -13,7 +16,7 @@ const MOST_OF_A_KIND: usize = 5;
 
 impl Net {
     /// Warns of places that are never marked, transitions that can never be enabled, variables that are
-    /// never read and observers that are constant. The net is valid.
+    /// never read and observers that are constant, all of which is true of every history. The net is valid.
     pub fn lint(&self) -> Vec<Problem> {
         let ranges = Ranges::reachable(self);
         let places = self.each_place().filter(|(id, _)| !ranges.markings[id.index()].may_hold());
@@ -49,6 +52,14 @@ impl Net {
         .concat()
     }
 
+    /// For each of `exprs`, two bounds that hold in every state of every history. They may be infinite.
+    pub fn ranges_of(&self, exprs: &[Expr]) -> Vec<(f64, f64)> {
+        crate::limits::on_deep_stack(|| {
+            let ranges = Ranges::reachable(self);
+            exprs.iter().map(|expr| ranges.of(expr)).map(|it| (it.low, it.high)).collect()
+        })
+    }
+
     /// A warning for the first few of `slips`, then one that counts the others of their `kind`.
     fn first_few(
         &self,
@@ -73,6 +84,7 @@ impl Net {
         // Reads are known by their address, to tell `n` in `n = n + 1` from any other.
         let mut own_reads = HashSet::new();
         self.each_assignment(&mut |target, value| {
+            let Some(value) = value else { return };
             value.walk(&mut |part| {
                 if *part == Expr::Variable(target) {
                     own_reads.insert(std::ptr::from_ref(part));

@@ -168,8 +168,7 @@ impl Analysis<'_> {
     }
 
     fn fire(&mut self, transition: &Transition) {
-        let outcomes = transition.outcomes().iter().map(|outcome| &outcome.effect);
-        for effect in outcomes.chain([&transition.effect]) {
+        for effect in transition.effects() {
             match effect {
                 Effect::Parallel(pairs) => {
                     pairs.iter().for_each(|(id, value)| self.assign(*id, self.ranges.of(value)));

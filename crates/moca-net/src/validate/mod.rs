@@ -1,5 +1,6 @@
 //! The checks that every net passes before it runs, whatever language it came from.
 
+mod footprint;
 mod rules;
 mod transitions;
 

@@ -50,6 +50,15 @@ impl Checker<'_> {
         if transition.limit == Some(0) {
             self.error(site, say!("LIMIT must be 1 or more", "LIMIT doit valoir 1 ou plus"));
         }
+        if transition.histogram && self.net.observers_only {
+            self.error(
+                site,
+                say!(
+                    "it has HST, but only the observers of this net are measured",
+                    "elle a HST, mais seuls les observateurs de ce réseau sont mesurés"
+                ),
+            );
+        }
         let ranked = transition.priority.is_some() || transition.weight.is_some();
         if self.net.joint_firing && (ranked || transition.limit.is_some()) {
             self.error(

@@ -1,5 +1,9 @@
 //! Bounds on input, set far above real use, so that a wrong file is refused before it exhausts the machine.
 
+mod memory;
+
+pub use memory::{Footprint, MemoryGauge, check_memory, free_memory, memory_cap, working_memory};
+
 /// Bytes in one source file.
 pub const FILE_SIZE: u64 = 64 << 20;
 /// Depth of brackets, operators and blocks in a source text.
@@ -28,6 +32,14 @@ pub const ERLANG_ORDER: f64 = 1e6;
 pub const UNKNOWNS: usize = 2_000;
 /// Causes of the members of a fault tree's common-cause groups, all added up.
 pub const COMMON_CAUSES: usize = 200_000;
+/// Events of one decision diagram, whose walks go as deep.
+pub const DIAGRAM_EVENTS: usize = 100_000;
+/// Cut sets that are listed.
+pub const LISTED_CUT_SETS: u64 = 1_000_000;
+/// Designs that are set side by side.
+pub const DESIGNS: usize = 1_000;
+/// Figures of all those designs together.
+pub const DESIGN_FIGURES: usize = 10_000_000;
 /// Words and signs in one Aralia file.
 pub const ARALIA_TOKENS: usize = 2_500_000;
 /// Tags and attributes in one Open-PSA file.
