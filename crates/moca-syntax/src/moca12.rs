@@ -1,11 +1,11 @@
 //! Reads Moca12, the net language of Moca-RP 12 and 13, with this project's extensions.
 
-use crate::ExternalSignature;
+use crate::look_ahead::{self, LookAhead};
 use crate::reader::grammar::{self, Rule};
 use crate::reader::{MOST_ERRORS, Reader};
 use crate::scanner::{Scanner, Until, blank_length};
 use crate::spelling::word_length;
-use moca_net::{Diagnostic, Expr, Net, Site, Source, Translation, limits, say};
+use moca_net::{Diagnostic, Expr, External, Net, Site, Source, Translation, limits, say};
 use rustc_hash::FxHashSet;
 
 /// Whether `text` is a file of nets, as opposed to commands or another language: comments aside,
@@ -20,7 +20,7 @@ pub fn recognises(text: &str) -> bool {
 /// Reads the nets of `sources`, whose expressions may call the functions `externals`.
 pub fn translate(
     sources: &[Source],
-    externals: &[ExternalSignature],
+    externals: &[External],
 ) -> Result<Vec<Translation>, Vec<Diagnostic>> {
     limits::on_deep_stack(|| {
         let mut translations = Vec::new();
@@ -49,7 +49,7 @@ pub fn translate(
 fn read_net(
     scanner: &mut Scanner,
     source: &Source,
-    externals: &[ExternalSignature],
+    externals: &[External],
 ) -> Result<Translation, Vec<Diagnostic>> {
     let mut reader = Reader::new(source, externals);
     // After a fault of syntax, what follows would only give errors that are not its own.
@@ -75,7 +75,9 @@ fn read_items(scanner: &mut Scanner, reader: &mut Reader) -> Result<(), Diagnost
     let name = grammar::parse(Rule::header, &header, source)?.required();
     let start = reader.span(&name);
     reader.name_net(&name);
-    let mut errors = 0;
+    // A net of numbered places is spared a second scan.
+    let mut unannounced = Some(scanner.clone());
+    let (mut errors, mut look_ahead) = (0, LookAhead::default());
     while errors < MOST_ERRORS && !scanner.take('}') {
         if scanner.at_end() {
             let unclosed =
@@ -83,33 +85,62 @@ fn read_items(scanner: &mut Scanner, reader: &mut Reader) -> Result<(), Diagnost
             return Err(Diagnostic::error(unclosed).at(start));
         }
         let piece = scanner.piece(Until::Semicolon, |name| reader.is_declared(name))?;
-        reader.offset = piece.offset;
-        if let Some(item) = grammar::parse(Rule::item, &piece, source)?.next()
-            && let Err(error) = reader.item(item)
+        // A table that is read ahead may name a place too.
+        if let Some(net) = unannounced.take_if(|_| piece.names_a_place || piece.text.contains('$'))
         {
-            reader.diagnostics.push(error);
-            errors += 1;
+            announce_places(net, reader);
+            scanner.hyphenated_places = reader.places.hyphenated().into();
+            scanner.go_back(&piece);
+            continue;
         }
+        if !look_ahead.takes(&piece) {
+            continue;
+        }
+        reader.offset = piece.offset;
+        let Some(item) = grammar::parse(Rule::item, &piece, source)?.next() else { continue };
+        let mut read = |reader: &mut Reader, item| {
+            if let Err(error) = reader.item(item)
+                && errors < MOST_ERRORS
+            {
+                reader.diagnostics.push(error);
+                errors += 1;
+            }
+        };
+        for needed in look_ahead.needed_by(&item, &piece, scanner, reader) {
+            look_ahead::parse(needed, reader).into_iter().for_each(|item| read(reader, item));
+        }
+        reader.offset = piece.offset;
+        read(reader, item);
     }
     scanner.take(';');
     Ok(())
 }
 
-/// Reads an expression over the constants, variables, places and tables of `net`.
-pub fn parse_expr(source: &Source, net: &Net) -> Result<Expr, Vec<Diagnostic>> {
-    parse_expr_calling(source, net, &[])
+/// Finds the names of places in the net that `scanner` is at the start of. A fault of syntax is reported in its turn.
+fn announce_places(mut scanner: Scanner, reader: &mut Reader) {
+    while !scanner.take('}') && !scanner.at_end() {
+        let Ok(piece) = scanner.piece(Until::Semicolon, |_| false) else { return };
+        if piece.text.starts_with("PL")
+            && let Some(item) = look_ahead::parse(&piece, reader)
+            && item.as_rule() == Rule::place_names
+        {
+            reader.announce_places(item);
+        }
+    }
 }
 
-/// Reads an expression as [`parse_expr`] does; it may also call the functions `externals`.
-pub fn parse_expr_calling(
+/// Reads an expression over the constants, variables, places and tables of `net`.
+/// It may call the functions `externals`.
+pub fn parse_expr(
     source: &Source,
     net: &Net,
-    externals: &[ExternalSignature],
+    externals: &[External],
 ) -> Result<Expr, Vec<Diagnostic>> {
     let read = || {
         let mut reader = Reader::over(source, externals, net);
-        let piece =
-            Scanner::new(source).piece(Until::Semicolon, |name| reader.is_declared(name))?;
+        let mut scanner = Scanner::new(source);
+        scanner.hyphenated_places = reader.places.hyphenated().into();
+        let piece = scanner.piece(Until::Semicolon, |name| reader.is_declared(name))?;
         reader.offset = piece.offset;
         reader.expr(grammar::parse(Rule::whole_expression, &piece, source)?.required())
     };

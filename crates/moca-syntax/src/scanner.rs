@@ -7,7 +7,12 @@
 use crate::slips;
 use crate::spelling::{is_name_character, word_length};
 use moca_net::{Diagnostic, Message, Source, limits, say};
+use rustc_hash::FxHashSet;
 use std::ops::Range;
+use std::rc::Rc;
+
+/// The memory that a word or a sign may take until its piece is read.
+const BYTES_OF_A_TOKEN: usize = 250;
 
 /// A part of a source, byte for byte, except that comments and unusual spaces are blanked and that
 /// each hyphen of a declared name is `_`.
@@ -15,6 +20,8 @@ pub struct Piece {
     /// Where it starts in the source.
     pub offset: usize,
     pub text: String,
+    /// Whether it calls a place by its name, or declares one with no number.
+    pub names_a_place: bool,
 }
 
 /// What ends a piece, besides a `;` that is in no block and a bracket that closes nothing.
@@ -24,14 +31,24 @@ pub enum Until {
     OpeningBrace,
 }
 
+#[derive(Clone)]
 pub struct Scanner<'a> {
     source: &'a Source,
     position: usize,
+    /// Measures what the reader of the pieces keeps.
+    memory: limits::MemoryGauge,
+    /// The names with hyphens that count where a place stands, and nowhere else.
+    pub hyphenated_places: Rc<FxHashSet<String>>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Scanner { source, position: 0 }
+        Scanner {
+            source,
+            position: 0,
+            memory: Default::default(),
+            hyphenated_places: Rc::default(),
+        }
     }
 
     /// A scanner for a whole model, which is refused before it takes any memory if it is too large.
@@ -67,15 +84,26 @@ impl<'a> Scanner<'a> {
         found
     }
 
+    /// Goes back to the start of its last `piece`.
+    pub fn go_back(&mut self, piece: &Piece) {
+        self.position = piece.offset;
+    }
+
     /// The next piece. It is cut short where the grammar is sure to refuse it.
     pub fn piece(
         &mut self,
         until: Until,
         is_declared: impl Fn(&str) -> bool,
     ) -> Result<Piece, Diagnostic> {
-        let mut piece = Piece { offset: self.next_token(), text: String::with_capacity(128) };
+        let mut piece = Piece {
+            offset: self.next_token(),
+            text: String::with_capacity(128),
+            names_a_place: false,
+        };
         let mut nesting = Nesting::default();
-        for count in 0.. {
+        let mut count = 0;
+        let (mut lists_places, mut at_place) = (false, false);
+        loop {
             let start = self.next_token();
             let blanks = start - piece.offset - piece.text.len();
             piece.text.extend(std::iter::repeat_n(' ', blanks));
@@ -83,8 +111,20 @@ impl<'a> Scanner<'a> {
             if rest.is_empty() {
                 break;
             }
-            let length = self.token_length(&is_declared)?;
+            let length = self.token_length(|name| match at_place {
+                true => self.hyphenated_places.contains(name),
+                false => is_declared(name),
+            })?;
             let (token, after) = rest.split_at(length);
+            piece.names_a_place |= at_place && !token.starts_with(|c: char| c.is_ascii_digit());
+            lists_places = match token {
+                "AM" | "AV" => true,
+                "PL" if count == 0 => true,
+                "LOI" | "TIR" | "??" | "!" => false,
+                _ => lists_places,
+            };
+            at_place = matches!(token, "#" | "AM" | "AV")
+                || (matches!(token, "," | ":") && lists_places && nesting.depth == 0);
             self.position += length;
             match with_hyphens_joined(token) {
                 Some(joined) => piece.text += &joined,
@@ -106,7 +146,10 @@ impl<'a> Scanner<'a> {
                     ),
                 ));
             }
+            count += 1;
         }
+        let room = limits::check_memory(count * BYTES_OF_A_TOKEN).and(self.memory.step(count + 1));
+        room.map_err(|why| self.error(piece.offset..piece.offset, why))?;
         Ok(piece)
     }
 

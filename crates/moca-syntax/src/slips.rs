@@ -1,9 +1,10 @@
 //! Messages that name the usual causes of a wrong file: word processors, the decimal comma, letter case.
 
+use crate::habits;
 use crate::spelling::{is_name_character, word_length};
 use moca_net::{Diagnostic, Message, Source, say};
+use moca_parse::{Stop, alternatives, wrong_case};
 use pest::RuleType;
-use pest::error::{Error, ErrorVariant, InputLocation};
 
 /// The error for the character at byte `position`, which has no place in a net.
 pub fn stray_character(source: &Source, position: usize) -> Diagnostic {
@@ -17,6 +18,7 @@ pub fn stray_character(source: &Source, position: usize) -> Diagnostic {
             "this is a typographic dash; write the minus sign `-`",
             "c'est un tiret typographique ; écrivez le signe moins `-`"
         ),
+        _ if let Some(advice) = habits::foreign_sign(stray.encode_utf8(&mut [0; 4])) => advice,
         _ => {
             let code = u32::from(stray);
             say!(
@@ -60,13 +62,6 @@ pub fn note_decimal_comma(error: Diagnostic) -> Diagnostic {
     if suspect { error.note(perhaps_decimal_comma()) } else { error }
 }
 
-/// The note for a `word` that is one of `keywords` but for its letter case.
-pub fn wrong_case<'a>(word: &str, keywords: impl IntoIterator<Item = &'a str>) -> Option<Message> {
-    let alike: Vec<_> = keywords.into_iter().filter(|it| it.eq_ignore_ascii_case(word)).collect();
-    let keyword = alike.first().filter(|_| !alike.contains(&word))?;
-    Some(Message::wrong_case(word, keyword))
-}
-
 /// Adds to the error about an unknown `word` the one of `known` that was meant.
 pub fn suggest_keyword<'a>(
     error: Diagnostic,
@@ -79,74 +74,29 @@ pub fn suggest_keyword<'a>(
     }
 }
 
-/// The diagnostic for a piece of `source`, starting at `offset`, that a grammar has refused.
-/// `describe` says how a message names a rule.
+/// The diagnostic for a `piece` of `source`, starting at `offset`, that a grammar has refused.
+/// `describe` says how a message names a rule, and `operator` is the rule that may follow an operand.
 pub fn syntax_error<R: RuleType>(
     source: &Source,
-    offset: usize,
-    error: Error<R>,
+    (offset, piece): (usize, &str),
+    Stop { position: at, expected }: Stop<R>,
     describe: impl Fn(R) -> Option<Message>,
+    operator: R,
     keywords: &[&str],
 ) -> Diagnostic {
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let expected = match error.variant {
-        ErrorVariant::ParsingError { positives, .. } => {
-            alternatives(positives.into_iter().filter_map(describe))
-        }
-        ErrorVariant::CustomError { message } => Some(Message::verbatim(message)),
+    if let Some((bytes, cause)) = habits::cause(piece, at, expected.contains(&operator)) {
+        return Diagnostic::error(cause).at(source.span(offset + bytes.start..offset + bytes.end));
+    }
+    let expected = match alternatives(expected.into_iter().filter_map(describe)) {
+        Some(wanted) => say!("expected {it}", "il faut ici {it}", it = wanted),
+        None => say!("it has no place here", "cela n'a pas sa place ici"),
     };
-    let expected =
-        expected.unwrap_or_else(|| say!("it has no place here", "cela n'a pas sa place ici"));
     let error = source.syntax_error(offset + at, &expected, keywords);
     let (before, after) = source.text()[offset..].split_at(at);
-    if let Some(advice) = usual_advice(before, after) {
-        return error.note(advice);
-    }
     // A misspelt keyword that starts a declaration reads as a name, and the grammar stops after it.
     let word = if after.starts_with(':') { before } else { &after[..word_length(after)] };
     match keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) {
         true => error,
         false => error.suggest(word, keywords.iter().copied()),
     }
-}
-
-/// What to say of a habit from another language, when the grammar stops between `before` and `after`.
-fn usual_advice(before: &str, after: &str) -> Option<Message> {
-    let next = after.chars().next()?;
-    let follows = |signs: &[&str]| signs.iter().any(|sign| before.trim_end().ends_with(sign));
-    match next {
-        '&' | '|' if before.ends_with(next) => Some(say!(
-            "this operator is written with one sign: `{next}`",
-            "cet opérateur s'écrit avec un seul signe : `{next}`"
-        )),
-        '#' if follows(&["!!", "{"]) => Some(say!(
-            "a marking cannot be assigned: only arcs move tokens",
-            "un marquage ne peut pas être affecté : seuls les arcs déplacent des jetons"
-        )),
-        '0'..='9' if follows(&["TR:", "net"]) => Some(say!(
-            "a name that starts with a digit is written between backquotes",
-            "un nom qui commence par un chiffre s'écrit entre accents graves"
-        )),
-        _ => None,
-    }
-}
-
-/// "expected a, b or c", with each alternative once.
-fn alternatives(all: impl Iterator<Item = Message>) -> Option<Message> {
-    use moca_net::Language::{English, French};
-    let mut distinct = Vec::new();
-    for alternative in all {
-        if !distinct.contains(&alternative) {
-            distinct.push(alternative);
-        }
-    }
-    let (last, others) = distinct.split_last()?;
-    let [english, french] = [(English, "or"), (French, "ou")].map(|(language, or)| {
-        let others: Vec<_> = others.iter().map(|it| it.text(language)).collect();
-        match others.is_empty() {
-            true => last.text(language).to_owned(),
-            false => format!("{} {or} {}", others.join(", "), last.text(language)),
-        }
-    });
-    Some(say!("expected {english}", "il faut ici {french}"))
 }

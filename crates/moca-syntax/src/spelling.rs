@@ -33,6 +33,8 @@ pub const HISTORY_OPERATORS: [(&str, HistoryOperator); 3] = [
     ("integral", HistoryOperator::Integral),
 ];
 
+pub const FIRING_LAWS: &[&str] = &["def", "sol", "sol2", "spec", "choice"];
+
 /// The laws whose bare name is an uncertain parameter; any other takes [`UNCERTAIN`] before it.
 pub const UNCERTAIN_LAWS: [LawKind; 3] = [LawKind::Uniform, LawKind::LogNormal, LawKind::Normal];
 pub const UNCERTAIN: &str = "uncertain.";

@@ -40,6 +40,8 @@ fn it_survives_printing_and_what_does_not_bear_on_results() {
     for (old, new) in [
         ("net N", "net M"),
         ("Pumps", "Valves"),
+        ("TR: Choose", "TR: Choose [repair]"),
+        ("ko:", "ko [failure]:"),
         ("fed", "supplied"),
         ("n + 1 -", "(n + 1) -"),
         ("n < 3 & fed", "(n < 3 & fed)"),

@@ -11,7 +11,7 @@ use crate::reader::grammar::{self, Pair, Rule};
 use crate::reader::{MOST_ERRORS, Reader};
 use crate::scanner::{Piece, Scanner, Until, blank_length};
 use crate::spelling::word_length;
-use moca_net::{Diagnostic, ImportOptions, Message, Source, Translation, limits, say};
+use moca_net::{Diagnostic, ImportOptions, Message, Source, Translation, composed, limits, say};
 use run::Run;
 
 /// The file of commands that `-cmd` asks for.
@@ -81,7 +81,17 @@ struct Section<'a> {
 
 impl Section<'_> {
     fn parse(&self) -> Result<Pair<'_>, Diagnostic> {
-        Ok(grammar::parse(Rule::old_item, &self.piece, self.source)?.required())
+        let mut parts = grammar::parse(Rule::old_item, &self.piece, self.source).map_err(
+            |error| match error.span.as_ref().is_some_and(|it| ["/", "*", "+"].contains(&it.text()))
+            {
+                true => error.note(say!(
+                    "Moca10 has no arithmetic: write the number itself, such as 5e-4",
+                    "Moca10 n'a pas d'arithmétique : écrivez le nombre lui-même, comme 5e-4"
+                )),
+                false => error,
+            },
+        )?;
+        Ok(parts.required())
     }
 
     fn belongs_to(&self, pass: Pass) -> bool {
@@ -137,10 +147,16 @@ fn read_net(
     }
     reader.warn_of_silent_messages();
     let stem = first.source.path().and_then(|path| path.file_stem());
-    let default_name = || stem.map_or("Moca10".into(), |stem| stem.to_string_lossy().into());
+    let default_name =
+        || stem.map_or("Moca10".into(), |stem| composed(&stem.to_string_lossy()).into());
+    // Moca-RP names the net after its file, as that is written in the command.
+    let path = first.source.path().filter(|_| options.name.is_none());
+    let files =
+        path.into_iter().flat_map(|path| [Some(path.as_os_str()), path.file_name()]).flatten();
+    let aliases = files.map(|it| composed(&it.to_string_lossy()).into()).collect();
     options.name = Some(options.name.unwrap_or_else(default_name));
     options.duration = options.duration.or(reader.has_duration().then_some(reader.net.duration));
     let warning = options.apply(reader.net.to_mut());
     reader.diagnostics.extend(warning);
-    reader.finish()
+    Ok(Translation { aliases, ..reader.finish()? })
 }

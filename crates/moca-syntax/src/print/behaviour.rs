@@ -2,7 +2,9 @@
 
 use super::Printer;
 use crate::spelling::{Precedence, print_name, quote};
-use moca_net::{Arc, Effect, Equation, Expr, Firing, Outcome, Statement, Transition};
+use moca_net::{
+    Arc, Effect, Equation, EventKind, Expr, Firing, Language, Outcome, Statement, Transition,
+};
 use rustc_hash::FxHashSet;
 
 impl Printer<'_> {
@@ -11,7 +13,7 @@ impl Printer<'_> {
     }
 
     fn transition(&mut self, transition: &Transition) {
-        self.line(format_args!("TR: {}", print_name(&transition.name)));
+        self.line(format_args!("TR: {}{}", print_name(&transition.name), mark(transition.kind)));
         self.clause("AM", &transition.inputs, Self::arc);
         self.clause("AV", &transition.outputs, Self::arc);
         self.clause("??", &transition.guards, Self::expr);
@@ -71,7 +73,7 @@ impl Printer<'_> {
     }
 
     fn outcome(&mut self, outcome: &Outcome) {
-        self.line(format_args!("{}:", print_name(&outcome.name)));
+        self.line(format_args!("{}{}:", print_name(&outcome.name), mark(outcome.kind)));
         self.parameters(outcome.probability.as_slice());
         self.effect(&outcome.effect);
         self.put(';');
@@ -121,7 +123,14 @@ impl Printer<'_> {
                 let name = print_name(&self.system_names[system.index()]).into_owned();
                 self.put(format_args!("solve {name}"));
             }
-            Statement::Fail(text) => self.put(format_args!("fail {}", quote(text, '"'))),
+            Statement::Fail(text) => {
+                let [english, french] =
+                    [Language::English, Language::French].map(|it| text.text(it));
+                self.put(format_args!("fail {}", quote(english, '"')));
+                if french != english {
+                    self.put(format_args!(", {}", quote(french, '"')));
+                }
+            }
             Statement::If(condition, then, otherwise) => {
                 self.put("if (");
                 self.expr(condition);
@@ -180,5 +189,13 @@ impl Printer<'_> {
         self.expr(&equation.constant);
         self.clause("??", equation.condition.as_slice(), Self::expr);
         self.put(';');
+    }
+}
+
+fn mark(kind: Option<EventKind>) -> &'static str {
+    match kind {
+        None => "",
+        Some(EventKind::Failure) => " [failure]",
+        Some(EventKind::Repair) => " [repair]",
     }
 }

@@ -20,6 +20,9 @@ impl Printer<'_> {
         if net.censored_histograms {
             self.line("OPT: add_censured_hst true;");
         }
+        if net.observers_only {
+            self.line("OPT: observers_only true;");
+        }
         if net.joint_firing {
             self.line("OPT: joint_firing true;");
         }

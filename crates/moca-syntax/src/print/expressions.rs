@@ -73,7 +73,10 @@ impl Printer<'_> {
             Expr::Literal(value) => self.put(value),
             Expr::Constant(constant) => self.name(&net[*constant].name),
             Expr::Variable(variable) => self.name(&net[*variable].name),
-            Expr::Marking(place) => self.put(format_args!("#{}", net[*place].number)),
+            Expr::Marking(place) => match net[*place].name.as_ref().filter(|_| self.names_places) {
+                Some(name) => self.put(format_args!("#{}", crate::print_name(name))),
+                None => self.put(format_args!("#{}", net[*place].number)),
+            },
             Expr::Time => self.put("time()"),
             Expr::Story => self.put("story()"),
             Expr::Duration => self.put("delay()"),

@@ -37,8 +37,17 @@ pub fn print_net(net: &Net) -> String {
 
 /// The text of an expression of `net`, on one line.
 pub fn print_expr(net: &Net, expr: &Expr) -> String {
+    one_line(net, expr, false)
+}
+
+/// The same for a reader, with each place that has a name called by it.
+pub fn print_expr_by_name(net: &Net, expr: &Expr) -> String {
+    one_line(net, expr, true)
+}
+
+fn one_line(net: &Net, expr: &Expr, names_places: bool) -> String {
     let print = || {
-        let mut printer = Printer::new(net, usize::MAX);
+        let mut printer = Printer { names_places, ..Printer::new(net, usize::MAX) };
         printer.expr(expr);
         printer.text
     };
@@ -63,6 +72,7 @@ struct Printer<'a> {
     wants_gap: bool,
     /// The names of the linear systems, made distinct.
     system_names: Vec<String>,
+    names_places: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -75,6 +85,7 @@ impl<'a> Printer<'a> {
             indentation: 0,
             wants_gap: false,
             system_names: Vec::new(),
+            names_places: false,
         }
     }
 

@@ -1,4 +1,4 @@
-//! Options, constants, variables, the names of places and the initial state.
+//! Options, constants, variables and the initial state.
 
 use super::grammar::{Pair, Parts, Rule};
 use super::{Read, Reader, Setting, Symbol};
@@ -12,7 +12,7 @@ impl Reader<'_> {
         match item.as_rule() {
             Rule::transition => self.transition(item, Self::clause),
             Rule::initial_state => self.initial_state(Parts::of(item)),
-            Rule::place_names => self.place_names(Parts::of(item)),
+            Rule::place_names | Rule::old_place_names => self.place_names(Parts::of(item)),
             Rule::observer => self.observer(item),
             Rule::option => self.option(Parts::of(item).required()),
             Rule::statistics => {
@@ -46,6 +46,7 @@ impl Reader<'_> {
                 self.origins.insert(Site::Times, span);
             }
             Rule::censored => self.net.to_mut().censored_histograms = is_true(&value),
+            Rule::observers_only => self.net.to_mut().observers_only = is_true(&value),
             _ => self.net.to_mut().joint_firing = is_true(&value),
         }
         Ok(())
@@ -137,7 +138,7 @@ impl Reader<'_> {
             let twice = say!("`{name}` is defined twice", "`{name}` est définie deux fois");
             return Err(self.error(&target, twice));
         }
-        if initialised && !value.is_constant() {
+        if initialised && value.as_constant().is_none() {
             return Err(self.not_initialisable(variable, &target));
         }
         if initialised {
@@ -145,28 +146,6 @@ impl Reader<'_> {
         }
         self.net.to_mut()[variable].role = Role::Defined(value);
         self.origins.insert(Site::Variable(variable), self.span(&target));
-        Ok(())
-    }
-
-    fn place_names(&mut self, mut parts: Parts) -> Read<()> {
-        while let Some(number) = parts.next() {
-            let (place, label) = (self.place(&number)?, parts.required());
-            let name = self.name(&label);
-            match self.net.to_mut()[place].name.replace(name.to_string()) {
-                None => self.use_name(Setting::PlaceName, &name, &label),
-                Some(old) if old == name => {}
-                Some(old) => {
-                    let number = number.as_str();
-                    self.warn(
-                        &label,
-                        say!(
-                            "place {number} was named `{old}`: the last name is kept",
-                            "la place {number} se nommait `{old}` : le dernier nom est retenu"
-                        ),
-                    );
-                }
-            }
-        }
         Ok(())
     }
 
@@ -181,7 +160,7 @@ impl Reader<'_> {
             }
             let variable = self.variable_named(&target)?;
             let role = &self.net[variable].role;
-            if matches!(role, Role::Flow(_)) || !role.expr().is_constant() {
+            if matches!(role, Role::Flow(_)) || role.expr().as_constant().is_none() {
                 return Err(self.not_initialisable(variable, &target));
             }
             self.net.to_mut()[variable].role = Role::State(self.constant_expr(parts.required())?);
@@ -202,8 +181,8 @@ impl Reader<'_> {
 
     /// An expression that may use no variable, marking, time or chance.
     pub fn constant_expr(&mut self, pair: Pair) -> Read<Expr> {
-        let expr = self.expr(pair.clone())?;
-        if expr.is_constant() {
+        let mut expr = self.expr(pair.clone())?;
+        if expr.make_constant() {
             return Ok(expr);
         }
         let mut error = self.error(&pair, moca_net::Undefined::NotConstant.message());
@@ -215,10 +194,10 @@ impl Reader<'_> {
                 "`{name}` est une variable ; une constante se déclare avec `const`"
             ));
         }
-        if expr.contains(&|part| matches!(part, Expr::External(..))) {
+        if expr.contains(&|part| matches!(part, Expr::External(function, _) if function.volatile)) {
             error = error.note(say!(
-                "an external function is called only during a run: it may define a variable, not a constant",
-                "une fonction externe n'est appelée qu'en simulation : elle peut définir une variable, pas une constante"
+                "an external function whose signature ends with `#` changes during a run: it may define a variable, not a constant",
+                "une fonction externe dont la signature finit par `#` varie en simulation : elle peut définir une variable, pas une constante"
             ));
         }
         Err(error)

@@ -6,8 +6,8 @@ use super::{Read, Reader};
 use crate::spelling::{
     DRAW, HISTORY_OPERATORS, MOCA_RP_FUNCTIONS, UNCERTAIN, UNCERTAIN_LAWS, meaning,
 };
-use crate::{ExternalSignature, slips};
-use moca_net::{Diagnostic, Expr, Function, Law, LawKind, Message, say};
+use crate::{habits, slips};
+use moca_net::{Diagnostic, Expr, External, Function, Law, LawKind, Message, say};
 
 impl Reader<'_> {
     pub fn call(&mut self, function: &Pair, arguments: Pair) -> Read<Term> {
@@ -22,37 +22,30 @@ impl Reader<'_> {
     /// The call, or what is wrong with its arguments.
     fn function(&self, function: &Pair, arguments: Vec<Expr>) -> Read<Result<Expr, Message>> {
         let (written, name) = (self.text(function), self.name(function));
-        let external = self.externals.iter().find(|external| external.function.name == name);
+        let external = self.externals.iter().find(|external| external.name == name);
         match external.filter(|_| !MOCA_RP_FUNCTIONS.contains(&written)) {
             Some(external) => Ok(self.external(external, arguments)),
             None => built_in(written, arguments).ok_or_else(|| self.unknown_function(function)),
         }
     }
 
-    fn external(
-        &self,
-        external: &ExternalSignature,
-        arguments: Vec<Expr>,
-    ) -> Result<Expr, Message> {
+    fn external(&self, external: &External, arguments: Vec<Expr>) -> Result<Expr, Message> {
         external.check(&arguments.iter().map(|it| self.net.type_of(it)).collect::<Vec<_>>())?;
-        Ok(Expr::External(Box::new(external.function.clone()), arguments))
+        Ok(Expr::External(Box::new(external.clone()), arguments))
     }
 
     fn unknown_function(&self, function: &Pair) -> Diagnostic {
         let name = self.name(function);
         let error =
             self.error(function, say!("unknown function `{name}`", "fonction inconnue `{name}`"));
-        if name == "log" {
-            return error.note(say!(
-                "the logarithms are `ln(x)`, `log10(x)` and `logx(x, base)`",
-                "les logarithmes sont `ln(x)`, `log10(x)` et `logx(x, base)`"
-            ));
+        if let Some(advice) = habits::foreign_word(&name) {
+            return error.note(advice);
         }
         let known = (MOCA_RP_FUNCTIONS.iter().copied())
             .chain(["non"])
             .chain(Function::ALL.iter().map(|function| function.name()))
             .chain(HISTORY_OPERATORS.iter().map(|(name, _)| *name))
-            .chain(self.externals.iter().map(|external| external.function.name.as_str()));
+            .chain(self.externals.iter().map(|external| external.name.as_str()));
         let error = slips::suggest_keyword(error, &name, known);
         // By convention, the name of an external function starts with `x`.
         match error.notes.is_empty() || name.starts_with('x') {
@@ -101,7 +94,10 @@ fn built_in(name: &str, arguments: Vec<Expr>) -> Option<Result<Expr, Message>> {
                     Expr::Uncertain,
                 ),
             };
-        kind.check_count(count).ok().map(|()| wrap(Law::new(kind, arguments)))
+        let mut call = wrap(Law::new(kind, arguments));
+        // The parameters of an uncertain parameter are constant expressions.
+        call.make_constant();
+        kind.check_count(count).ok().map(|()| call)
     };
     Some(call.ok_or_else(miscounted))
 }

@@ -3,8 +3,8 @@
 use crate::scanner::Piece;
 use crate::slips;
 use moca_net::{Diagnostic, Message, Source, say};
+use moca_parse::Punctuated;
 use pest::Parser;
-use pest::iterators::Pairs;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "reader/moca12.pest"]
@@ -12,6 +12,7 @@ use pest::iterators::Pairs;
 struct Grammar;
 
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
+pub type Parts<'t> = moca_parse::Parts<'t, Rule>;
 
 pub const KEYWORDS: &[&str] = &[
     "net",
@@ -58,6 +59,7 @@ pub const KEYWORDS: &[&str] = &[
     "true",
     "false",
     "joint_firing",
+    "observers_only",
     "STEP",
     "RULE",
     "SYSTEM",
@@ -68,65 +70,27 @@ pub const KEYWORDS: &[&str] = &[
 pub fn parse<'t>(rule: Rule, piece: &'t Piece, source: &Source) -> Result<Parts<'t>, Diagnostic> {
     match Grammar::parse(rule, &piece.text) {
         Ok(pairs) => Ok(Parts::new(pairs)),
-        Err(error) => Err(slips::syntax_error(source, piece.offset, error, describe, KEYWORDS)),
+        Err(error) => Err(slips::syntax_error(
+            source,
+            (piece.offset, &piece.text),
+            error.into(),
+            describe,
+            Rule::operator,
+            KEYWORDS,
+        )),
     }
 }
 
-/// The parts of a rule, without its punctuation.
-pub struct Parts<'t> {
-    next: Option<Pair<'t>>,
-    rest: Pairs<'t, Rule>,
+/// The same, for a piece whose fault is reported later.
+pub fn parse_quietly(rule: Rule, piece: &Piece) -> Option<Parts<'_>> {
+    Grammar::parse(rule, &piece.text).ok().map(Parts::new)
 }
 
-impl<'t> Parts<'t> {
-    pub fn of(pair: Pair<'t>) -> Self {
-        Parts::new(pair.into_inner())
-    }
-
-    fn new(rest: Pairs<'t, Rule>) -> Self {
-        let mut parts = Parts { next: None, rest };
-        parts.next();
-        parts
-    }
-
-    pub fn peek(&self) -> Option<&Pair<'t>> {
-        self.next.as_ref()
-    }
-
-    /// The next part, if it is a `rule`.
-    pub fn optional(&mut self, rule: Rule) -> Option<Pair<'t>> {
-        if self.peek()?.as_rule() == rule { self.next() } else { None }
-    }
-
-    /// The next part, which the grammar guarantees.
-    pub fn required(&mut self) -> Pair<'t> {
-        self.next().expect("the grammar requires this part")
-    }
-}
-
-impl<'t> Iterator for Parts<'t> {
-    type Item = Pair<'t>;
-
-    fn next(&mut self) -> Option<Pair<'t>> {
+impl Punctuated for Rule {
+    fn is_punctuation(self) -> bool {
         use Rule::*;
-        let following = self.rest.find(|pair| {
-            !matches!(
-                pair.as_rule(),
-                net | const_
-                    | else_
-                    | equals
-                    | comma
-                    | colon
-                    | semicolon
-                    | bang
-                    | open_brace
-                    | close_brace
-                    | close_bracket
-                    | close
-                    | EOI
-            )
-        });
-        std::mem::replace(&mut self.next, following)
+        matches!(self, net | const_ | else_ | equals | comma | colon | semicolon | bang | EOI)
+            || matches!(self, open_brace | close_brace | close_bracket | close)
     }
 }
 
@@ -150,7 +114,10 @@ fn describe(expected: Rule) -> Option<Message> {
         }
         assignment => say!("an assignment", "une affectation"),
         branch | block => say!("an instruction", "une instruction"),
-        arcs | old_arcs => say!("a place number", "un numéro de place"),
+        arcs | place => {
+            say!("the name or the number of a place", "le nom ou le numéro d'une place")
+        }
+        old_arcs => say!("a place number", "un numéro de place"),
         old_transition | old_initial_state | old_observer | old_option | old_table | parameters => {
             say!(
                 "a section (`OPT:`, `PA:`, `TR:`, `TB:`, `PL:`, `AI:`, `ES:`, `TS:`)",
@@ -174,6 +141,8 @@ fn describe(expected: Rule) -> Option<Message> {
         duration => spelt("duration"),
         option_times => spelt("times"),
         censored => spelt("add_censured_hst"),
+        failure => spelt("failure"),
+        repair => spelt("repair"),
         to => spelt("to"),
         by => spelt("step"),
         equals => spelt("="),

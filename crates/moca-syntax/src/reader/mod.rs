@@ -5,17 +5,19 @@ mod expressions;
 mod functions;
 pub mod grammar;
 mod observers;
+mod places;
 mod rules;
 mod tables;
 mod transitions;
 
 use crate::spelling::{is_name_character, unquote};
-use crate::{ExternalSignature, slips};
+use crate::{habits, slips};
 use grammar::{KEYWORDS, Pair, Rule};
 use moca_net::{
-    ConstantId, Diagnostic, Expr, Message, Net, Origins, Place, PlaceId, Role, Site, Source, Span,
-    SystemId, Translation, VariableId, say,
+    ConstantId, Diagnostic, Expr, External, Message, Net, Origins, PlaceId, Role, Site, Source,
+    Span, SystemId, Translation, VariableId, say,
 };
+use places::Places;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use tables::Tables;
@@ -49,7 +51,7 @@ pub struct Reader<'a> {
     pub source: &'a Source,
     /// Where the piece being read starts in the source.
     pub offset: usize,
-    pub externals: &'a [ExternalSignature],
+    pub externals: &'a [External],
     /// The net being built, or the finished one that a lone expression speaks of.
     pub net: Cow<'a, Net>,
     pub origins: Origins,
@@ -57,7 +59,7 @@ pub struct Reader<'a> {
     pub symbols: FxHashMap<String, Symbol>,
     pub systems: FxHashMap<String, SystemId>,
     pub tables: Tables,
-    places: FxHashMap<u32, PlaceId>,
+    pub places: Places,
     pub settings: FxHashSet<Setting>,
     /// The variables that are assigned or initialised somewhere.
     pub assigned: FxHashSet<VariableId>,
@@ -67,16 +69,16 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// A reader for a new net.
-    pub fn new(source: &'a Source, externals: &'a [ExternalSignature]) -> Self {
+    pub fn new(source: &'a Source, externals: &'a [External]) -> Self {
         Reader::of(source, externals, Cow::Owned(Net::new("")))
     }
 
     /// A reader for expressions over `net`.
-    pub fn over(source: &'a Source, externals: &'a [ExternalSignature], net: &'a Net) -> Self {
+    pub fn over(source: &'a Source, externals: &'a [External], net: &'a Net) -> Self {
         Reader::of(source, externals, Cow::Borrowed(net))
     }
 
-    fn of(source: &'a Source, externals: &'a [ExternalSignature], net: Cow<'a, Net>) -> Self {
+    fn of(source: &'a Source, externals: &'a [External], net: Cow<'a, Net>) -> Self {
         let constants = net.each_constant().map(|(id, it)| (it.name.clone(), Symbol::Constant(id)));
         let variables = net.each_variable().map(|(id, it)| (it.name.clone(), Symbol::Variable(id)));
         Reader {
@@ -88,7 +90,7 @@ impl<'a> Reader<'a> {
             symbols: constants.chain(variables).collect(),
             systems: FxHashMap::default(),
             tables: Tables::of(&net),
-            places: net.each_place().map(|(id, place)| (place.number, id)).collect(),
+            places: Places::of(&net),
             settings: FxHashSet::default(),
             assigned: FxHashSet::default(),
             branches: 0,
@@ -106,11 +108,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The valid net, or all that is wrong with it.
-    pub fn finish(self) -> Result<Translation, Vec<Diagnostic>> {
+    pub fn finish(mut self) -> Result<Translation, Vec<Diagnostic>> {
+        self.number_places();
         let mut net = self.net.into_owned();
         for &variable in &self.assigned {
-            if let Some(value) = net.definition(variable).filter(|value| value.is_constant()) {
-                net[variable].role = Role::State(value.clone());
+            if let Some(value) = net.definition(variable).and_then(Expr::as_constant) {
+                net[variable].role = Role::State(value);
             }
         }
         let read = self.diagnostics.len();
@@ -197,12 +200,22 @@ impl<'a> Reader<'a> {
         if meant.is_some_and(|meant| meant.contains('-')) {
             (bytes, name) = (start..start + whole.len(), whole.into());
         }
+        if let Some(advice) = habits::foreign_word(&name) {
+            return self.error(pair, advice);
+        }
         let unknown = say!("unknown name `{name}`", "nom inconnu `{name}`");
-        let error = Diagnostic::error(unknown).at(self.source.span(bytes)).suggest(&name, known());
+        let error = Diagnostic::error(unknown).at(self.source.span(bytes));
+        if self.places.has(&name) {
+            return error.note(say!(
+                "`{name}` is a place: its tokens are `#{name}`",
+                "`{name}` est une place : ses jetons sont `#{name}`"
+            ));
+        }
+        let error = error.suggest(&name, known());
         if !error.notes.is_empty() {
             return error;
         }
-        error.note(slips::wrong_case(&name, KEYWORDS.iter().copied()).unwrap_or_else(|| {
+        error.note(moca_parse::wrong_case(&name, KEYWORDS.iter().copied()).unwrap_or_else(|| {
             say!(
                 "a constant or a variable must be declared before it is used",
                 "une constante ou une variable doit être déclarée avant d'être utilisée"
@@ -238,28 +251,5 @@ impl<'a> Reader<'a> {
                 ),
             )
         })
-    }
-
-    /// The place of that number. In a new net, to speak of a place is to declare it.
-    pub fn place(&mut self, pair: &Pair) -> Read<PlaceId> {
-        let number = self.small_integer(pair)?;
-        if let Some(&place) = self.places.get(&number) {
-            return Ok(place);
-        }
-        let message = match &mut self.net {
-            Cow::Owned(net) if number > 0 => {
-                let place = net.add_place(Place { number, name: None, initial: Expr::from(0) });
-                self.places.insert(number, place);
-                self.origins.insert(Site::Place(place), self.span(pair));
-                return Ok(place);
-            }
-            Cow::Owned(_) => {
-                say!("places are numbered from 1", "les places sont numérotées à partir de 1")
-            }
-            Cow::Borrowed(_) => {
-                say!("the net has no place {number}", "le réseau n'a pas de place {number}")
-            }
-        };
-        Err(self.error(pair, message))
     }
 }

@@ -28,7 +28,11 @@ impl Reader<'_> {
             Rule::block => return parts.try_for_each(|inner| self.statement(inner, body)),
             Rule::branch => self.branch(parts)?,
             Rule::solve => self.solve(&parts.required())?,
-            Rule::fail => Statement::Fail(self.name(&parts.required()).into()),
+            Rule::fail => {
+                let english = String::from(self.name(&parts.required()));
+                let french = parts.next().map_or(english.clone(), |it| self.name(&it).into());
+                Statement::Fail(moca_net::Message::new(english, french))
+            }
             _ => {
                 let (variable, value) = self.assignment(statement)?;
                 Statement::Assign(variable, value)

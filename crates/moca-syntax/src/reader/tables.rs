@@ -93,14 +93,19 @@ impl Reader<'_> {
         Ok((exprs, tallest))
     }
 
+    /// The rank of the table that `key` names or numbers, if it has been read.
+    pub fn table_rank(&self, key: &Pair) -> Read<Option<usize>> {
+        let rank = match key.as_rule() {
+            Rule::integer | Rule::number => self.tables.by_number.get(&self.small_integer(key)?),
+            _ => self.tables.by_name.get(&*self.name(key)),
+        };
+        Ok(rank.copied())
+    }
+
     /// Gives `push` each item of the table that `key` names or numbers.
     pub fn copy_table(&mut self, key: &Pair, mut push: impl FnMut(Term)) -> Read<()> {
         let name = self.name(key);
-        let rank = match key.as_rule() {
-            Rule::integer | Rule::number => self.tables.by_number.get(&self.small_integer(key)?),
-            _ => self.tables.by_name.get(&*name),
-        };
-        let &rank = rank.ok_or_else(|| {
+        let rank = self.table_rank(key)?.ok_or_else(|| {
             self.error(key, say!("unknown table `{name}`", "tableau inconnu `{name}`"))
                 .suggest(&name, self.tables.by_name.keys().map(String::as_str))
         })?;

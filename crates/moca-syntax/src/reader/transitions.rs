@@ -2,10 +2,11 @@
 
 use super::grammar::{Pair, Parts, Rule};
 use super::{Read, Reader, Setting};
-use crate::slips;
+use crate::spelling::FIRING_LAWS;
+use crate::{habits, slips};
 use moca_net::{
-    Arc, Diagnostic, Effect, Expr, Firing, Law, LawKind, Message, Outcome, Site, Transition,
-    TransitionId, say,
+    Arc, Diagnostic, Effect, EventKind, Expr, Firing, Law, LawKind, Message, Outcome, Site,
+    Transition, TransitionId, say,
 };
 
 type ReadClause<R> = fn(&mut R, Pair, TransitionId, &mut Transition) -> Read<()>;
@@ -20,6 +21,7 @@ impl Reader<'_> {
             Some(label) => self.name(label).into(),
             None => format!("Tr{}", id.0 + 1),
         });
+        transition.kind = event_kind(&mut parts);
         let place = label.unwrap_or(item);
         self.origins.insert(Site::Transition(id), self.span(&place));
         self.use_name(Setting::TransitionName, &transition.name, &place);
@@ -123,7 +125,7 @@ impl Reader<'_> {
         let word = law.required();
         let Some(kind) = LawKind::named(word.as_str()) else {
             let known: Vec<_> = LawKind::ALL.iter().map(|kind| kind.name()).collect();
-            return Err(self.unknown_law(&word, &known));
+            return Err(self.misplaced_law(&word, &known));
         };
         Ok(Law { kind, parameters: self.exprs(law.next())? })
     }
@@ -156,7 +158,7 @@ impl Reader<'_> {
                     ),
                 }
             }
-            _ => return Err(self.unknown_law(&word, &["def", "sol", "sol2", "spec", "choice"])),
+            _ => return Err(self.misplaced_law(&word, FIRING_LAWS)),
         };
         Err(slips::note_decimal_comma(self.error(&law, refusal)))
     }
@@ -164,9 +166,18 @@ impl Reader<'_> {
     fn outcome(&mut self, mut parts: Parts) -> Read<Outcome> {
         Ok(Outcome {
             name: self.name(&parts.required()).into(),
+            kind: event_kind(&mut parts),
             probability: parts.optional(Rule::expression).map(|it| self.expr(it)).transpose()?,
             effect: parts.next().map(|it| self.effect(it)).transpose()?.unwrap_or_default(),
         })
+    }
+
+    /// The error for a `word` that is none of the laws `known` here, and may be one of the other kind.
+    fn misplaced_law(&self, word: &Pair, known: &[&str]) -> Diagnostic {
+        match habits::law_without_keyword(word.as_str()) {
+            Some(message) => self.error(word, message),
+            None => self.unknown_law(word, known),
+        }
     }
 
     pub fn unknown_law(&self, word: &Pair, known: &[&str]) -> Diagnostic {
@@ -175,4 +186,11 @@ impl Reader<'_> {
         slips::suggest_keyword(error, name, known.iter().copied())
             .note(say!("the laws here are {list}", "les lois sont ici {list}"))
     }
+}
+
+fn event_kind(parts: &mut Parts) -> Option<EventKind> {
+    Some(match Parts::of(parts.optional(Rule::event_kind)?).required().as_rule() {
+        Rule::failure => EventKind::Failure,
+        _ => EventKind::Repair,
+    })
 }

@@ -78,7 +78,8 @@ fn statements() -> impl Strategy<Value = Vec<Statement>> {
     let simple = prop_oneof![
         (0..ASSIGNABLE, plain_expr())
             .prop_map(|(rank, it)| Statement::Assign(VariableId(rank), it)),
-        name().prop_map(Statement::Fail),
+        (name(), name())
+            .prop_map(|(english, french)| Statement::Fail(moca_net::Message::new(english, french))),
         Just(Statement::Solve(SystemId(0))),
     ];
     let branch = |inner: BoxedStrategy<Statement>| {
@@ -93,10 +94,15 @@ fn effect() -> impl Strategy<Value = Effect> {
     prop_oneof![vec(plain_expr(), 0..3).prop_map(parallel), statements().prop_map(Effect::Sequence)]
 }
 
+fn event_kind() -> impl Strategy<Value = Option<moca_net::EventKind>> {
+    option::of(select(vec![moca_net::EventKind::Failure, moca_net::EventKind::Repair]))
+}
+
 fn firing() -> impl Strategy<Value = Firing> {
     let outcome = |probability: Option<Expr>| {
-        (name(), effect()).prop_map(move |(name, effect)| Outcome {
+        (name(), event_kind(), effect()).prop_map(move |(name, kind, effect)| Outcome {
             name,
+            kind,
             probability: probability.clone(),
             effect,
         })
@@ -115,25 +121,31 @@ fn transition() -> impl Strategy<Value = Transition> {
     let clauses =
         (vec(weight, 0..3), vec(plain_expr(), 0..3), effect(), select(LawKind::ALL), firing());
     let flags = (option::of(plain_expr()), option::of(1..9u32), any::<[bool; 4]>());
-    (name(), clauses, flags).prop_map(|(name, clauses, (memory, limit, flags))| {
-        let (weights, guards, effect, kind, firing) = clauses;
-        let count = (0..).find(|&count| kind.check_count(count).is_ok()).unwrap();
-        Transition {
-            name,
-            inputs: weights.into_iter().map(|weight| Arc { place: PlaceId(0), weight }).collect(),
-            outputs: [0, 1].map(|rank| Arc { place: PlaceId(rank), weight: 1.into() }).into(),
-            guards,
-            effect,
-            delay: Law::new(kind, vec![VariableId(0).into(); count]),
-            firing,
-            priority: flags[0].then(|| (-1).into()),
-            weight: flags[1].then(|| VariableId(1).into()),
-            memory,
-            limit,
-            redraw: flags[2],
-            histogram: flags[3],
-        }
-    })
+    (name(), event_kind(), clauses, flags).prop_map(
+        |(name, event_kind, clauses, (memory, limit, flags))| {
+            let (weights, guards, effect, kind, firing) = clauses;
+            let count = (0..).find(|&count| kind.check_count(count).is_ok()).unwrap();
+            Transition {
+                name,
+                kind: event_kind,
+                inputs: weights
+                    .into_iter()
+                    .map(|weight| Arc { place: PlaceId(0), weight })
+                    .collect(),
+                outputs: [0, 1].map(|rank| Arc { place: PlaceId(rank), weight: 1.into() }).into(),
+                guards,
+                effect,
+                delay: Law::new(kind, vec![VariableId(0).into(); count]),
+                firing,
+                priority: flags[0].then(|| (-1).into()),
+                weight: flags[1].then(|| VariableId(1).into()),
+                memory,
+                limit,
+                redraw: flags[2],
+                histogram: flags[3],
+            }
+        },
+    )
 }
 
 fn observer() -> impl Strategy<Value = Observer> {

@@ -1,15 +1,15 @@
 //! What a text means.
 
-use crate::{load, net_of};
+use crate::{load, net_of, try_load};
 use moca_net::{Expr, External, Role, Source, Type, Value};
-use moca_syntax::{ExternalSignature, moca12, parse_expr, print_expr};
+use moca_syntax::{moca12, parse_expr, print_expr};
 
 fn value_of(expression: &str) -> Value {
     let net = load(&net_of(
         "const int a = 7; const int b = 2; const int K = 5; const int K-1 = 100;
          const int va-et-vient = 3; const int K-1-b = 1000; TB: 1 4, 9; TB: T 2 $1, 1;",
     ));
-    let expr = parse_expr(&Source::new("expression", expression), &net).unwrap();
+    let expr = parse_expr(&Source::new("expression", expression), &net, &[]).unwrap();
     expr.evaluate(&mut net.constant_values().unwrap()).unwrap()
 }
 
@@ -71,7 +71,7 @@ fn a_constant_definition_is_an_initial_value_only_if_the_variable_is_assigned_or
 #[test]
 fn an_uncertain_item_of_a_table_is_one_draw_for_all_its_uses() {
     let net = load(&net_of("TB: 1 2 * unif(1., 2.); TR: LOI exp $1; TR: LOI exp $1;"));
-    let drawn = moca_engine::draw_parameters(&net, moca_engine::Streams { seed: 1.0, set: 1 });
+    let drawn = moca_engine::ParameterSet { seed: 1.0, number: 1 }.draw(&net);
     let drawn = drawn.unwrap();
     let rate = |rank: usize| {
         let parameter = &drawn.transitions[rank].delay.parameters[0];
@@ -120,7 +120,7 @@ fn nets_are_told_from_commands() {
 #[test]
 fn a_lone_expression_may_speak_only_of_what_the_net_has() {
     let net = load(&net_of("int n; PL: 4 P;"));
-    let read = |text: &str| parse_expr(&Source::new("expression", text), &net);
+    let read = |text: &str| parse_expr(&Source::new("expression", text), &net, &[]);
     assert_eq!(print_expr(&net, &read("((#4>0)et n)").unwrap()), "#4 > 0 & n");
     assert!(read("#5").unwrap_err()[0].to_string().contains("no place 5"));
     assert!(read("n; n").is_err() && read("").is_err() && read("n)").is_err());
@@ -128,9 +128,8 @@ fn a_lone_expression_may_speak_only_of_what_the_net_has() {
 
 #[test]
 fn a_call_of_an_external_function_follows_its_signature() {
-    let function = External { name: "sqrt".into(), result: Type::Int, volatile: false };
     let externals =
-        [ExternalSignature { function, parameters: vec![Type::Int], further: Some(Type::Real) }];
+        [External { further: Some(Type::Real), ..External::new("sqrt", &[Type::Int], Type::Int) }];
     let read = |call: &str| {
         let source = Source::new("net.mok", net_of(&format!("ES: A = {call};")));
         let nets = moca12::translate(&[source], &externals).map_err(|all| all[0].to_string());
@@ -139,4 +138,18 @@ fn a_call_of_an_external_function_follows_its_signature() {
     assert!(matches!(read("sqrt(true, 2, 3.)"), Ok(Expr::External(..))));
     assert!(read("sqrt()").unwrap_err().contains("takes 1+ argument(s)"));
     assert!(read("sqrt(1.)").unwrap_err().contains("argument 1 of `sqrt` is of type int"));
+}
+
+#[test]
+fn a_table_may_come_after_its_use_with_the_declarations_that_it_needs() {
+    let uses =
+        "TR: First LOI empir $1; const float TOP = max($bounds); TR: Second ?? $3 LOI drc TOP;";
+    let tables = "const float A = 1.; const float A-2 = A + 1.; bool b = #4 > 0;
+        TB: 2 A, A-2; TB: bounds 1 $2, 5.; TB: 3 b, !b;";
+    let [late, early] = [[uses, tables], [tables, uses]].map(|it| load(&net_of(&it.concat())));
+    assert_eq!(late, early);
+    let refusal = |body| try_load(&net_of(body)).unwrap_err();
+    assert!(refusal("TR: ?? $1; TB: 1 $2; TB: 2 $1;").contains("unknown table `1`"));
+    assert!(refusal("TR: ?? $1; TB: 1 v; int v;").contains("unknown name `v`"));
+    assert!(refusal("TR: ?? $1; TB: 1 1; TB: 1 2;").contains("another table has this number"));
 }
