@@ -69,13 +69,19 @@ impl Component<'_> {
         let mut outcomes: Vec<_> = possible
             .map(|(what, probability, changes)| Outcome {
                 name: name(*what),
+                kind: None,
                 probability: Some(self.builder.probability(probability.clone())),
                 effect: effect(changes),
             })
             .collect();
         let mut firing = Firing::Default;
         if !outcomes.is_empty() {
-            outcomes.push(Outcome { name: name(what), probability: None, effect: effect(&[]) });
+            outcomes.push(Outcome {
+                name: name(what),
+                kind: None,
+                probability: None,
+                effect: effect(&[]),
+            });
             firing = Firing::Outcomes(outcomes);
         }
         let (guards, effect) = (vec![guard], effect(changes));

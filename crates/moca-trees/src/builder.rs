@@ -1,5 +1,6 @@
 //! The net under construction.
 
+use moca_net::limits::MemoryGauge;
 use moca_net::{
     Comparison, Constant, ConstantId, Effect, Expr, Firing, Function, Net, Origins, Outcome, Role,
     Site, Span, Transition, Type, Variable, VariableId,
@@ -16,6 +17,7 @@ pub(crate) fn effect(changes: Changes<'_>) -> Effect {
 pub(crate) struct Builder {
     pub net: Net,
     pub origins: Origins,
+    pub memory: MemoryGauge,
     /// Events and parameters may share a name in a tree, and not in a net.
     names: HashSet<String>,
     uncertain: HashSet<ConstantId>,
@@ -28,6 +30,7 @@ impl Builder {
         Builder {
             net: Net::new(name),
             origins: Origins::default(),
+            memory: MemoryGauge::default(),
             names: HashSet::new(),
             uncertain: HashSet::new(),
             draws: Vec::new(),
@@ -93,6 +96,7 @@ impl Builder {
         let drawn = self.flag(&format!("{name}.drawn"), span);
         let outcome = |what: &str, probability, changes: Changes<'_>| Outcome {
             name: format!("{name}.{what}"),
+            kind: None,
             probability,
             effect: effect(changes),
         };

@@ -1,26 +1,48 @@
 //! From a fault tree and the options of its parser to a net.
 
+use crate::behaviour;
 use crate::builder::{Builder, effect};
 use crate::law::EventLaw;
 use crate::tree::{Event, EventKind, FaultTree, sort_definitions};
-use crate::{aralia, behaviour};
 use moca_net::{
-    Diagnostic, Expr, ImportOptions, Observer, Role, Site, Source, Span, Statistic, Transition,
-    Translation, Type, limits, say,
+    Diagnostic, Expr, ImportOptions, Observer, OptionWords, Role, Site, Source, Span, Statistic,
+    Transition, Translation, Type, limits, say,
 };
 use std::collections::HashSet;
 
-/// Translates the tree that `read` gives. `read` may add warnings.
-pub(crate) fn import(
-    parser: &str,
+/// A format that fault trees are written in, with the values of its own options.
+pub(crate) trait Format: Send {
+    /// The default name of its nets.
+    const NAME: &str;
+    /// The options that it alone has.
+    const OPTIONS: &[&str] = &[];
+
+    /// Reads one of its own options.
+    fn set(&mut self, option: &str, _: &mut OptionWords) -> Result<(), Diagnostic> {
+        Err(OptionWords::unknown(option, Self::OPTIONS))
+    }
+
+    fn read(
+        &self,
+        sources: &[Source],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<FaultTree, Diagnostic>;
+
+    /// Reads the text of `-default-law`, which may name the parameters of `tree`.
+    fn read_law(source: &Source, tree: &FaultTree) -> Result<EventLaw, Diagnostic>;
+}
+
+/// Translates the tree that `sources` describe together.
+pub(crate) fn import<F: Format>(
+    mut format: F,
+    sources: &[Source],
     options: &str,
-    read: impl FnOnce(&mut Vec<Diagnostic>) -> Result<FaultTree, Diagnostic> + Send,
 ) -> Result<Translation, Vec<Diagnostic>> {
     limits::on_deep_stack(|| {
         let mut diagnostics = Vec::new();
-        let built = Options::parse(options).and_then(|options| {
-            let tree = read(&mut diagnostics)?;
-            build(parser, &tree, options, &mut diagnostics)
+        let built = Options::parse(options, &mut format).and_then(|options| {
+            let tree = format.read(sources, &mut diagnostics)?;
+            build::<F>(&tree, options, &mut diagnostics)
         });
         match built {
             Ok(builder) => Translation::checked(builder.net, builder.origins, diagnostics),
@@ -36,12 +58,14 @@ struct Options {
 }
 
 impl Options {
-    fn parse(text: &str) -> Result<Options, Diagnostic> {
+    fn parse<F: Format>(text: &str, format: &mut F) -> Result<Options, Diagnostic> {
         let (mut observe_all, mut default_law) = (false, None);
-        let shared = ImportOptions::parse(text, &["-all", "-default-law"], |option, words| {
+        let own = [&["-all", "-default-law"], F::OPTIONS].concat();
+        let shared = ImportOptions::parse(text, &own, |option, words| {
             match option {
                 "-all" => observe_all = true,
-                _ => default_law = Some(Source::new(option, words.value(option)?)),
+                "-default-law" => default_law = Some(Source::new(option, words.value(option)?)),
+                _ => format.set(option, words)?,
             }
             Ok(())
         })?;
@@ -49,8 +73,7 @@ impl Options {
     }
 }
 
-fn build(
-    parser: &str,
+fn build<F: Format>(
     tree: &FaultTree,
     options: Options,
     warnings: &mut Vec<Diagnostic>,
@@ -74,15 +97,17 @@ fn build(
     let mut needed = sort_definitions(count, observed.clone(), |rank| tree.inputs(rank), describe)?;
     needed.sort_unstable();
 
-    let mut builder = Builder::new(parser);
+    let mut builder = Builder::new(F::NAME);
     for parameter in &tree.parameters {
+        builder.memory.step(1)?;
         builder.constant(&parameter.name, Type::Real, parameter.value.clone(), &parameter.span);
     }
-    let default_law = options.default_law.map(|text| aralia::read_law(&text, tree)).transpose()?;
+    let default_law = options.default_law.map(|text| F::read_law(&text, tree)).transpose()?;
     let values = add_events(&mut builder, tree, &needed, default_law.as_ref())?;
     builder.draw_initial_state(&tree.events[first].span);
 
     for rank in observed {
+        builder.memory.step(1)?;
         let event = &tree.events[rank];
         observe(&mut builder, &event.name, values[rank].clone(), &event.span);
         if tops.binary_search(&rank).is_ok() {
@@ -106,6 +131,7 @@ fn add_events(
     let mut values = vec![Expr::from(false); tree.events.len()];
     let mut variables = Vec::new();
     for &rank in needed {
+        builder.memory.step(1)?;
         let event = &tree.events[rank];
         values[rank] = if let EventKind::House(state) = event.kind {
             builder.constant(&event.name, Type::Bool, state.into(), &event.span).into()
@@ -116,6 +142,7 @@ fn add_events(
         };
     }
     for (event, variable) in variables {
+        builder.memory.step(1)?;
         if let Some(formula) = event.formula() {
             let mut formula = formula.clone();
             formula.rewrite(&mut |part| {

@@ -1,6 +1,7 @@
 //! A fault tree, whatever format it was written in.
 
 use crate::law::EventLaw;
+use moca_net::limits::MemoryGauge;
 use moca_net::{
     Arithmetic, Comparison, ConstantId, Diagnostic, Expr, Span, VariableId, dependency_order, say,
     show_cycle,
@@ -15,6 +16,7 @@ pub(crate) struct FaultTree {
     /// Each uses only those before it.
     pub parameters: Vec<Parameter>,
     event_named: HashMap<String, VariableId>,
+    memory: MemoryGauge,
 }
 
 pub(crate) struct Event {
@@ -66,6 +68,7 @@ impl FaultTree {
         span: Span,
         kind: EventKind,
     ) -> Result<VariableId, Diagnostic> {
+        self.memory.step(1)?;
         let id = self.mention(name, span.clone());
         let event = &mut self.events[id.index()];
         if !matches!(event.kind, EventKind::Undefined) {

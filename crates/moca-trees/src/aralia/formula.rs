@@ -1,8 +1,9 @@
 //! Boolean formulas.
 
-use super::syntax::{Pair, Rule, name, parts, span};
+use super::syntax::{Pair, Rule, name};
 use crate::tree::{FaultTree, equivalence, exclusive_or, implication, vote};
 use moca_net::{Diagnostic, Expr, Source};
+use moca_parse::{Parts, span_of};
 
 /// The spellings of an operator, and what joins its terms.
 type Operator = (&'static [&'static str], fn(Vec<Expr>) -> Expr);
@@ -24,7 +25,7 @@ pub(super) fn read(
     // The terms that wait for each operator.
     let mut waiting: [Vec<Expr>; OPERATORS.len()] = Default::default();
     let (mut last, mut negated) = (Expr::from(false), false);
-    for part in parts(formula) {
+    for part in Parts::of(formula) {
         match part.as_rule() {
             Rule::not => negated = !negated,
             Rule::operator => {
@@ -51,14 +52,14 @@ fn join(waiting: &mut [Vec<Expr>], last: Expr) -> Expr {
 }
 
 fn read_operand(pair: Pair<'_>, source: &Source, tree: &mut FaultTree) -> Result<Expr, Diagnostic> {
-    let place = span(source, &pair);
+    let place = span_of(source, &pair);
     match pair.as_rule() {
         Rule::name => Ok(tree.mention(name(&pair), place).into()),
         Rule::constant => Ok((pair.as_str() == "1").into()),
         Rule::formula => read(pair, source, tree),
         _ => {
             let (mut bounds, mut terms) = (Vec::new(), Vec::new());
-            for part in parts(pair) {
+            for part in Parts::of(pair) {
                 match part.as_rule() {
                     Rule::count => bounds.push(part.as_str().parse().expect("nine digits at most")),
                     _ => terms.push(read(part, source, tree)?),

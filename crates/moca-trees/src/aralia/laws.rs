@@ -1,9 +1,10 @@
 //! Laws and parameters.
 
-use super::syntax::{Pair, Rule, name, parts, span};
+use super::syntax::{Pair, Rule, name};
 use crate::law::{EventLaw, Kind, PERIODIC_TESTS};
 use crate::tree::{FaultTree, defined_twice, sort_definitions};
 use moca_net::{ConstantId, Diagnostic, Expr, Message, Source, say};
+use moca_parse::{Parts, span_of};
 use std::collections::HashMap;
 
 const LAWS: &[(&str, &[Kind])] = &[
@@ -41,7 +42,7 @@ impl Parameters {
     /// Adds parameters to `tree`. One may name another that comes after it.
     pub fn define(all: &[Definition<'_>], tree: &mut FaultTree) -> Result<Parameters, Diagnostic> {
         let describe =
-            |rank: usize| (name(&all[rank].name), span(all[rank].source, &all[rank].name));
+            |rank: usize| (name(&all[rank].name), span_of(all[rank].source, &all[rank].name));
         let mut ranks = HashMap::new();
         for rank in 0..all.len() {
             let (name, place) = describe(rank);
@@ -67,13 +68,13 @@ impl Parameters {
         let name = name(pair);
         self.0.get(name).cloned().ok_or_else(|| {
             Diagnostic::error(say!("unknown parameter `{name}`", "paramètre inconnu `{name}`"))
-                .at(span(source, pair))
+                .at(span_of(source, pair))
                 .suggest(name, self.0.keys().map(String::as_str))
         })
     }
 
     pub fn law(&self, law: Pair<'_>, source: &Source) -> Result<EventLaw, Diagnostic> {
-        let (place, parts) = (span(source, &law), parts(law));
+        let (place, parts) = (span_of(source, &law), Vec::from_iter(Parts::of(law)));
         let (law_name, forms) = forms(&parts[0], source)?;
         let takes = |count: usize| forms.iter().any(|kind| kind.takes(count));
         let arguments = match &parts[1..] {
@@ -108,7 +109,7 @@ fn forms(word: &Pair<'_>, source: &Source) -> Result<(&'static str, &'static [Ki
         };
         let known: Vec<_> = LAWS.iter().map(|(name, _)| *name).collect();
         let list = known.join(", ");
-        let error = Diagnostic::error(message).at(span(source, word)).suggest(law, known);
+        let error = Diagnostic::error(message).at(span_of(source, word)).suggest(law, known);
         error.note(say!("the laws are {list}", "les lois sont {list}"))
     })
 }

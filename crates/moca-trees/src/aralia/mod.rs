@@ -5,11 +5,12 @@ mod laws;
 mod syntax;
 
 use crate::law::EventLaw;
-use crate::translation::import;
+use crate::translation::{Format, import};
 use crate::tree::{EventKind, FaultTree};
 use laws::{Definition, Parameters};
 use moca_net::{Diagnostic, Source, Translation, say};
-use syntax::{Rule, name, parts, span};
+use moca_parse::{Parts, span_of};
+use syntax::{Rule, name};
 
 /// Whether `text` looks like an Aralia fault tree.
 pub fn recognises(text: &str) -> bool {
@@ -31,7 +32,25 @@ pub fn recognises(text: &str) -> bool {
 
 /// Translates the fault tree that `sources` describe together.
 pub fn translate(sources: &[Source], options: &str) -> Result<Translation, Vec<Diagnostic>> {
-    import("Aralia", options, |warnings| read(sources, warnings))
+    import(Aralia, sources, options)
+}
+
+struct Aralia;
+
+impl Format for Aralia {
+    const NAME: &str = "Aralia";
+
+    fn read(
+        &self,
+        sources: &[Source],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<FaultTree, Diagnostic> {
+        read(sources, warnings)
+    }
+
+    fn read_law(source: &Source, tree: &FaultTree) -> Result<EventLaw, Diagnostic> {
+        read_law(source, tree)
+    }
 }
 
 fn read(sources: &[Source], warnings: &mut Vec<Diagnostic>) -> Result<FaultTree, Diagnostic> {
@@ -39,7 +58,9 @@ fn read(sources: &[Source], warnings: &mut Vec<Diagnostic>) -> Result<FaultTree,
     for source in sources {
         for statement in syntax::statements(source)? {
             let rule = statement.as_rule();
-            let Ok([name, value]) = <[_; 2]>::try_from(parts(statement)) else { continue };
+            let Ok([name, value]) = <[_; 2]>::try_from(Vec::from_iter(Parts::of(statement))) else {
+                continue;
+            };
             match rule {
                 Rule::parameter => definitions.push(Definition { source, name, value }),
                 _ => events.push((source, rule, name, value)),
@@ -51,23 +72,23 @@ fn read(sources: &[Source], warnings: &mut Vec<Diagnostic>) -> Result<FaultTree,
             "a last argument `t` is the time, and not this parameter, in any law that is whole without it",
             "un dernier argument `t` est le temps, et non ce paramètre, dans toute loi qui est complète sans lui"
         );
-        warnings.push(Diagnostic::warning(message).at(span(time.source, &time.name)));
+        warnings.push(Diagnostic::warning(message).at(span_of(time.source, &time.name)));
     }
     let mut tree = FaultTree::default();
     let parameters = Parameters::define(&definitions, &mut tree)?;
     for (source, rule, event, value) in events {
         // A gate is listed before its inputs.
-        tree.mention(name(&event), span(source, &event));
+        tree.mention(name(&event), span_of(source, &event));
         let kind = match rule {
             Rule::gate => EventKind::Gate(formula::read(value, source, &mut tree)?),
             Rule::basic_event => EventKind::Basic(Some(parameters.law(value, source)?)),
             Rule::probability => {
                 let probability = parameters.value(&value, source)?;
-                EventKind::Basic(Some(EventLaw::constant(probability, span(source, &value))))
+                EventKind::Basic(Some(EventLaw::constant(probability, span_of(source, &value))))
             }
             _ => EventKind::House(matches!(value.as_str(), "true" | "1")),
         };
-        tree.define(name(&event), span(source, &event), kind)?;
+        tree.define(name(&event), span_of(source, &event), kind)?;
     }
     Ok(tree)
 }

@@ -1,8 +1,8 @@
 //! Runs the grammar, and words its errors.
 
-use moca_net::{Diagnostic, Message, Source, Span, limits, say};
+use moca_net::{Diagnostic, Message, Source, limits, say};
+use moca_parse::{Nesting, Punctuated, Stop, alternatives, wrong_case};
 use pest::Parser;
-use pest::error::{Error, ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
 #[derive(pest_derive::Parser)]
@@ -14,9 +14,12 @@ pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 const KEYWORDS: &[&str] =
     &["law", "basic-event", "house-event", "parameter", "set", "true", "false", "p", "s"];
 
+/// The memory that a word or a sign takes until the tree is read.
+const BYTES_OF_A_TOKEN: usize = 350;
+
 /// The statements of a file in either dialect.
 pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
-    let (mut depth, mut dialect) = (0, Rule::scram);
+    let (mut nesting, mut dialect) = (Nesting::default(), Rule::scram);
     let (mut tokens, mut in_word) = (0, false);
     for (position, sign) in code(source.text()) {
         let is_letter = sign.is_alphanumeric() || sign == '_';
@@ -26,13 +29,16 @@ pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic>
             return Err(source.too_long(position..position, limits::ARALIA_TOKENS));
         }
         match sign {
-            '(' if depth == limits::NESTING => return Err(source.too_deep(position)),
-            '(' => depth += 1,
-            ')' => depth = depth.saturating_sub(1),
+            '(' => nesting.open(),
+            ')' => nesting.close(),
             ';' => dialect = Rule::aralia,
             _ => {}
         }
+        if nesting.is_too_deep() {
+            return Err(source.too_deep(position));
+        }
     }
+    limits::check_memory(tokens * BYTES_OF_A_TOKEN)?;
     parse(dialect, source).map_err(|error| match dialect {
         Rule::scram => error.note(say!(
             "a file with no `;` is in SCRAM's dialect, which has only gates, `p(e) = ...` and `s(h) = ...`",
@@ -43,7 +49,7 @@ pub(super) fn statements(source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic>
 }
 
 pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
-    Grammar::parse(rule, source.text()).map_err(|error| explain(source, &error))
+    Grammar::parse(rule, source.text()).map_err(|error| explain(source, error.into()))
 }
 
 /// The characters that are outside comments and quoted names, with their positions.
@@ -65,12 +71,7 @@ pub(super) fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
-fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
-    let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
-    let wanted = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => &positives[..],
-        ErrorVariant::CustomError { .. } => &[],
-    };
+fn explain(source: &Source, Stop { position, expected: wanted }: Stop<Rule>) -> Diagnostic {
     let wants = |rule| wanted.contains(&rule);
     if wants(Rule::assign)
         && let Some(error) = keyword_in_wrong_case(source, position)
@@ -87,11 +88,9 @@ fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
         (Rule::open_list, "`[`"),
         (Rule::truth, "`true` `false`"),
     ];
-    let expected = match signs.into_iter().find(|(rule, _)| wants(*rule)) {
-        Some((_, signs)) => {
-            let (english, french) = (signs.replace(' ', " or "), signs.replace(' ', " ou "));
-            say!("expected {english}", "il faut {french}")
-        }
+    let signs = signs.into_iter().find(|(rule, _)| wants(*rule));
+    let expected = match signs.and_then(|it| alternatives(it.1.split(' ').map(Message::verbatim))) {
+        Some(signs) => say!("expected {it}", "il faut {it}", it = signs),
         None if wants(Rule::count) => say!("expected a whole number", "il faut un nombre entier"),
         None if wants(Rule::number) => {
             say!("expected a number or a parameter", "il faut un nombre ou un paramètre")
@@ -113,28 +112,19 @@ fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
 fn keyword_in_wrong_case(source: &Source, position: usize) -> Option<Diagnostic> {
     let before = source.text()[..position].trim_end();
     let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || "-_".contains(c)).len();
-    let word = &before[start..];
-    let keyword = KEYWORDS.iter().find(|it| it.eq_ignore_ascii_case(word) && **it != word)?;
-    Some(Diagnostic::error(Message::wrong_case(word, keyword)).at(source.span(start..before.len())))
+    let slip = wrong_case(&before[start..], KEYWORDS.iter().copied())?;
+    Some(Diagnostic::error(slip).at(source.span(start..before.len())))
 }
 
-/// The parts of a statement or of a formula, less its keywords and punctuation.
-pub(super) fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
-    use Rule::*;
-    let meaningful = |part: &Pair<'_>| {
-        let rule = part.as_rule();
-        !matches!(rule, law_word | basic_word | house_word | parameter_word | set_word)
-            && !matches!(rule, assign | equals | comma | close | open_list | close_list)
-    };
-    pair.into_inner().filter(meaningful).collect()
+impl Punctuated for Rule {
+    fn is_punctuation(self) -> bool {
+        use Rule::*;
+        matches!(self, law_word | basic_word | house_word | parameter_word | set_word)
+            || matches!(self, assign | equals | comma | close | open_list | close_list)
+    }
 }
 
 /// A name without its quotes.
 pub(super) fn name<'a>(pair: &Pair<'a>) -> &'a str {
     pair.as_str().trim_matches('\'')
-}
-
-pub(super) fn span(source: &Source, pair: &Pair<'_>) -> Span {
-    let start = pair.as_span().start();
-    source.span(start..start + pair.as_str().trim_end().len())
 }

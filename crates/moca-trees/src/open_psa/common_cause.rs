@@ -1,27 +1,27 @@
 //! Common-cause groups. Each set of members that can fail together becomes a basic event, with a share
 //! of the law of the group, and a member is true when one of its sets is.
 
+use super::element::Element;
 use super::expression::Expressions;
 use super::scope::{Definitions, Scope};
-use super::xml::Element;
 use crate::law::literal;
 use crate::tree::EventKind;
 use moca_net::Arithmetic::{Add, Divide, Multiply, Subtract};
 use moca_net::{Diagnostic, Expr, limits, say};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Model {
+enum Parametrization {
     Beta,
     MultipleGreekLetter,
     Alpha,
     Phi,
 }
 
-const MODELS: [(&str, Model); 4] = [
-    ("beta-factor", Model::Beta),
-    ("MGL", Model::MultipleGreekLetter),
-    ("alpha-factor", Model::Alpha),
-    ("phi-factor", Model::Phi),
+const MODELS: [(&str, Parametrization); 4] = [
+    ("beta-factor", Parametrization::Beta),
+    ("MGL", Parametrization::MultipleGreekLetter),
+    ("alpha-factor", Parametrization::Alpha),
+    ("phi-factor", Parametrization::Phi),
 ];
 
 pub(super) struct Group<'a> {
@@ -112,9 +112,9 @@ impl<'a> Group<'a> {
         let per_set = |share: Expr, size| share.then(Divide, binomial(count - 1, size - 1).into());
         let weighted = |(size, it): (usize, &Expr)| it.clone().then(Multiply, (size as f64).into());
         Ok(match model {
-            Model::Beta => vec![(1, rest(&factors[0])), (count, factors[0].clone())],
-            Model::Phi => (1..).zip(factors).collect(),
-            Model::Alpha => {
+            Parametrization::Beta => vec![(1, rest(&factors[0])), (count, factors[0].clone())],
+            Parametrization::Phi => (1..).zip(factors).collect(),
+            Parametrization::Alpha => {
                 let terms = (1..).zip(&factors).map(weighted);
                 let total = terms.clone().fold(Expr::from(0.0), |sum, term| sum.then(Add, term));
                 let total = reader.shared(total, "total", self.element);
@@ -123,7 +123,7 @@ impl<'a> Group<'a> {
                 };
                 (1..).zip(terms).map(share).collect()
             }
-            Model::MultipleGreekLetter => {
+            Parametrization::MultipleGreekLetter => {
                 // The probability that a failure takes down at least `size` members.
                 let mut reach = Expr::from(1.0);
                 let mut shares = Vec::new();
@@ -139,19 +139,23 @@ impl<'a> Group<'a> {
     }
 
     /// The factors, in order of level.
-    fn factors(&self, model: Model, reader: &mut Expressions<'_>) -> Result<Vec<Expr>, Diagnostic> {
+    fn factors(
+        &self,
+        model: Parametrization,
+        reader: &mut Expressions<'_>,
+    ) -> Result<Vec<Expr>, Diagnostic> {
         let count = self.members.len();
         let lowest = match model {
-            Model::Beta => count,
-            Model::MultipleGreekLetter => 2,
-            Model::Alpha | Model::Phi => 1,
+            Parametrization::Beta => count,
+            Parametrization::MultipleGreekLetter => 2,
+            Parametrization::Alpha | Parametrization::Phi => 1,
         };
         let mut values = vec![None; self.factors.len()];
         let mut level = lowest - 1;
         for &factor in &self.factors {
             level = match factor.optional("level") {
                 // The one factor of the beta model is often given level 2, whatever the size of the group.
-                Some(_) if model != Model::Beta => factor.count("level")? as usize,
+                Some(_) if model != Parametrization::Beta => factor.count("level")? as usize,
                 _ => level + 1,
             };
             let slot = level.checked_sub(lowest).and_then(|rank| values.get_mut(rank));
@@ -172,7 +176,7 @@ impl<'a> Group<'a> {
         }
         let values: Vec<_> = values.into_iter().flatten().collect();
         let sum: Option<f64> = values.iter().map(literal).sum();
-        match sum.filter(|sum| model == Model::Phi && (sum - 1.0).abs() > 1e-4) {
+        match sum.filter(|sum| model == Parametrization::Phi && (sum - 1.0).abs() > 1e-4) {
             Some(sum) => Err(self.element.error(say!(
                 "the factors of the phi model add up to {sum}, not to 1",
                 "la somme des facteurs du modèle phi vaut {sum}, et non 1"

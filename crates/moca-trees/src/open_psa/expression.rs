@@ -1,12 +1,13 @@
 //! Numbers, parameters and the laws of time that basic events follow.
 
+use super::arithmetic;
+use super::deviate::{self, Bins};
+use super::element::{Element, TRUTHS};
 use super::scope::{Definitions, Scope};
-use super::xml::Element;
-use super::{arithmetic, deviate};
 use crate::law::{EventLaw, Kind, PERIODIC_TESTS, literal, negative};
 use crate::tree::{FaultTree, sort_definitions};
 use moca_net::Arithmetic::{Divide, Multiply};
-use moca_net::{Diagnostic, Expr, say};
+use moca_net::{Diagnostic, Expr, Message, say};
 
 const LAWS: [(&str, &[Kind]); 4] = [
     ("exponential", &[Kind::Exponential]),
@@ -14,6 +15,9 @@ const LAWS: [(&str, &[Kind]); 4] = [
     ("Weibull", &[Kind::Weibull]),
     ("periodic-test", PERIODIC_TESTS),
 ];
+
+/// The units that need no conversion, in a model whose times are in hours.
+const PLAIN_UNITS: [&str; 6] = ["bool", "int", "float", "hours", "hours-1", "demands"];
 
 /// How an expression depends on the mission time t.
 #[derive(Clone)]
@@ -31,6 +35,9 @@ pub(super) struct Expressions<'a> {
     definitions: &'a Definitions<'a>,
     values: Vec<Option<Quantity>>,
     pub tree: &'a mut FaultTree,
+    /// What `-bins` says, if it is given.
+    pub bins: Option<Bins>,
+    pub warnings: Vec<Diagnostic>,
     /// The name and the scope of the definition being read.
     owner: (&'a str, Scope),
 }
@@ -40,6 +47,7 @@ impl<'a> Expressions<'a> {
     pub fn new(
         definitions: &'a Definitions<'a>,
         tree: &'a mut FaultTree,
+        bins: Option<Bins>,
     ) -> Result<Self, Diagnostic> {
         let all = &definitions.all;
         let uses = |rank: usize| {
@@ -49,10 +57,12 @@ impl<'a> Expressions<'a> {
         };
         let describe = |rank: usize| (&*all[rank].name, all[rank].element.span());
         let (values, owner) = (vec![None; all.len()], Default::default());
-        let mut reader = Expressions { definitions, values, tree, owner };
+        let mut reader =
+            Expressions { definitions, values, tree, bins, warnings: Vec::new(), owner };
         for rank in sort_definitions(all.len(), 0..all.len(), uses, describe)? {
             let (name, span) = describe(rank);
             reader.enter(name, &all[rank].scope);
+            reader.check_unit(all[rank].element);
             let element = all[rank].element.only_child()?;
             reader.values[rank] = Some(match reader.quantity(element)? {
                 Quantity::Fixed(value) => {
@@ -71,6 +81,40 @@ impl<'a> Expressions<'a> {
     /// Says which definition the next expressions belong to.
     pub fn enter(&mut self, name: &'a str, scope: &Scope) {
         self.owner = (name, scope.clone());
+    }
+
+    /// Warns at the first element that deserves this message.
+    pub fn warn(&mut self, element: Element<'_>, message: Message) {
+        const MOST_WARNINGS: usize = 100;
+        let is_new = self.warnings.iter().all(|warning| warning.message != message);
+        if is_new && self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(element.warning(message));
+        }
+    }
+
+    /// No unit is converted, so any that asks for a conversion gets a warning.
+    fn check_unit(&mut self, element: Element<'_>) {
+        let Some(unit) = element.optional("unit").filter(|unit| !unit.is_empty()) else { return };
+        let expected = match element.tag() {
+            "system-mission-time" | "mission-time" => Some("hours"),
+            "parameter" => element
+                .optional("name")
+                .and_then(|name| self.definitions.find(name, &self.owner.1))
+                .and_then(|rank| self.definitions.all[rank].element.optional("unit")),
+            _ => None,
+        };
+        let message = match expected.filter(|expected| *expected != unit) {
+            Some(expected) => say!(
+                "the unit `{unit}` is not converted: this value is in `{expected}`, and is used as it is",
+                "l'unité `{unit}` n'est pas convertie : cette valeur est en `{expected}`, et sert telle quelle"
+            ),
+            None if PLAIN_UNITS.contains(&unit) => return,
+            None => say!(
+                "the unit `{unit}` is not converted: all rates and times must be in one unit",
+                "l'unité `{unit}` n'est pas convertie : tous les taux et les temps doivent être dans la même unité"
+            ),
+        };
+        self.warn(element, message);
     }
 
     /// An expression that may be copied: if it is not a leaf it becomes a parameter, so that a deviate
@@ -116,14 +160,15 @@ impl<'a> Expressions<'a> {
 
     fn quantity(&mut self, element: Element<'_>) -> Result<Quantity, Diagnostic> {
         let tag = element.tag();
+        self.check_unit(element);
         if let Some((_, forms)) = LAWS.iter().find(|(name, _)| *name == tag) {
             return self.built_in(forms, element);
         }
         let value = match tag {
-            "system-mission-time" => return Ok(Quantity::Linear(1.0.into())),
+            "system-mission-time" | "mission-time" => return Ok(Quantity::Linear(1.0.into())),
             "parameter" => return self.parameter(element),
             "int" | "float" => element.real("value")?.into(),
-            "bool" => f64::from(element.truth()?).into(),
+            _ if TRUTHS.contains(&tag) => f64::from(element.truth()?).into(),
             "switch" => self.switch(element)?,
             _ if deviate::TAGS.contains(&tag) => deviate::read(self, element)?,
             _ => return self.operation(element),
@@ -180,7 +225,15 @@ impl<'a> Expressions<'a> {
 
     fn operation(&mut self, element: Element<'_>) -> Result<Quantity, Diagnostic> {
         let Some(operation) = arithmetic::named(element.tag()) else {
-            let leaves = ["system-mission-time", "parameter", "int", "float", "bool", "switch"];
+            let leaves = [
+                "system-mission-time",
+                "mission-time",
+                "parameter",
+                "int",
+                "float",
+                "bool",
+                "switch",
+            ];
             let others =
                 LAWS.iter().map(|law| law.0).chain(deviate::TAGS).chain(arithmetic::tags());
             return Err(element.unknown(&Vec::from_iter(others.chain(leaves))));

@@ -1,13 +1,13 @@
 //! Boolean formulas.
 
+use super::element::{Element, TRUTHS};
 use super::scope::{Definitions, Scope};
-use super::xml::Element;
 use crate::tree::{FaultTree, equivalence, exclusive_or, implication, vote};
 use moca_net::{Diagnostic, Expr, say};
 
 #[rustfmt::skip]
 const TAGS: &[&str] = &[
-    "event", "gate", "basic-event", "house-event", "constant",
+    "event", "gate", "basic-event", "house-event", "constant", "true", "false",
     "and", "or", "not", "xor", "nand", "nor", "iff", "imply", "atleast", "cardinality",
 ];
 
@@ -26,7 +26,7 @@ pub(super) fn read(
         "event" | "gate" | "basic-event" | "house-event" => {
             reference(element, scope, events, tree)?
         }
-        "constant" => element.truth()?.into(),
+        tag if TRUTHS.contains(&tag) => element.truth()?.into(),
         "and" => Expr::And(terms(1, any)?),
         "or" => Expr::Or(terms(1, any)?),
         "not" => !terms(1, 1)?.remove(0),

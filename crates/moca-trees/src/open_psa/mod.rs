@@ -3,18 +3,23 @@
 mod arithmetic;
 mod common_cause;
 mod deviate;
+mod element;
 mod expression;
+mod files;
 mod formula;
 mod scope;
-mod xml;
 
-use crate::translation::import;
+use crate::law::EventLaw;
+use crate::translation::{Format, import};
 use crate::tree::{EventKind, FaultTree};
 use common_cause::Group;
+use deviate::Bins;
+use element::{Element, TRUTHS};
 use expression::Expressions;
-use moca_net::{Diagnostic, Source, Translation, say};
+use files::Files;
+use moca_net::{Diagnostic, Message, OptionWords, Source, Translation, say};
 use scope::{Definitions, Scope};
-use xml::Element;
+use typed_arena::Arena;
 
 /// Whether `text` looks like an Open-PSA model.
 pub fn recognises(text: &str) -> bool {
@@ -23,26 +28,52 @@ pub fn recognises(text: &str) -> bool {
 
 /// Translates the fault trees that `sources` describe together.
 pub fn translate(sources: &[Source], options: &str) -> Result<Translation, Vec<Diagnostic>> {
-    import("OpenPSA", options, |warnings| {
-        let texts: Vec<_> = sources.iter().map(xml::prepare).collect::<Result<_, _>>()?;
-        let documents = sources.iter().zip(&texts).map(|(source, text)| xml::parse(source, text));
-        let documents: Vec<_> = documents.collect::<Result<_, _>>()?;
-        let mut model = Model::default();
-        for (document, source) in documents.iter().zip(sources) {
-            let root = Element::root(document, source);
+    import(OpenPsa::default(), sources, options)
+}
+
+#[derive(Default)]
+struct OpenPsa {
+    bins: Option<Bins>,
+}
+
+impl Format for OpenPsa {
+    const NAME: &str = "OpenPSA";
+    const OPTIONS: &[&str] = &["-bins"];
+
+    fn set(&mut self, option: &str, words: &mut OptionWords) -> Result<(), Diagnostic> {
+        self.bins = Some(Bins::named(&words.value(option)?)?);
+        Ok(())
+    }
+
+    fn read(
+        &self,
+        sources: &[Source],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<FaultTree, Diagnostic> {
+        let texts = Arena::new();
+        let documents = Arena::new();
+        let (mut files, mut model) = (Files::new(&texts, &documents), Declarations::default());
+        for source in sources {
+            let Some(root) = files.open(source)? else { continue };
             if !ROOTS.contains(&root.tag()) {
                 return Err(root.unknown(&ROOTS));
             }
-            model.declare(root, &Scope::default())?;
+            model.declare_content(root, &Scope::default(), &mut files)?;
+            files.close();
         }
-        warnings.extend(model.unit_warning());
-        model.read()
-    })
+        warnings.append(&mut model.left_out);
+        model.read(self.bins, warnings)
+    }
+
+    fn read_law(source: &Source, tree: &FaultTree) -> Result<EventLaw, Diagnostic> {
+        crate::aralia::read_law(source, tree)
+    }
 }
 
 const ROOTS: [&str; 2] = ["opsa-mef", "open-psa"];
 
-const DEFINITIONS: [&str; 8] = [
+const DEFINITIONS: [&str; 9] = [
+    "include",
     "model-data",
     "define-fault-tree",
     "define-component",
@@ -55,51 +86,70 @@ const DEFINITIONS: [&str; 8] = [
 
 /// The definitions of a model. All are listed before any is read, since they come in any order.
 #[derive(Default)]
-struct Model<'a> {
+struct Declarations<'a> {
     events: Definitions<'a>,
     parameters: Definitions<'a>,
     groups: Vec<Group<'a>>,
+    /// One warning for each kind of construct that is left out.
+    left_out: Vec<Diagnostic>,
 }
 
-impl<'a> Model<'a> {
-    fn declare(&mut self, container: Element<'a>, scope: &Scope) -> Result<(), Diagnostic> {
-        for element in container.children()? {
-            match element.tag() {
-                "model-data" => self.declare(element, scope)?,
-                "define-fault-tree" | "define-component" => {
-                    self.declare(element, &scope.enter(element)?)?;
+impl<'a> Declarations<'a> {
+    fn declare_content(
+        &mut self,
+        container: Element<'a>,
+        scope: &Scope,
+        files: &mut Files<'a, '_>,
+    ) -> Result<(), Diagnostic> {
+        container.children()?.into_iter().try_for_each(|it| self.declare(it, scope, files))
+    }
+
+    fn declare(
+        &mut self,
+        element: Element<'a>,
+        scope: &Scope,
+        files: &mut Files<'a, '_>,
+    ) -> Result<(), Diagnostic> {
+        match element.tag() {
+            "model-data" => self.declare_content(element, scope, files)?,
+            "define-fault-tree" | "define-component" => {
+                self.declare_content(element, &scope.enter(element)?, files)?;
+            }
+            "define-gate" | "define-basic-event" | "define-house-event" => {
+                self.events.add(element, scope)?;
+            }
+            "define-parameter" => _ = self.parameters.add(element, scope)?,
+            "define-CCF-group" => {
+                self.groups.push(Group::declare(element, scope, &mut self.events)?);
+            }
+            "include" => {
+                let Some(root) = files.include(element, scope)? else { return Ok(()) };
+                match ROOTS.contains(&root.tag()) {
+                    true => self.declare_content(root, scope, files)?,
+                    false => self.declare(root, scope, files)?,
                 }
-                "define-gate" | "define-basic-event" | "define-house-event" => {
-                    self.events.add(element, scope)?;
+                files.close();
+            }
+            _ => {
+                let message = why_left_out(element)?;
+                if self.left_out.iter().all(|warning| warning.message != message) {
+                    self.left_out.push(element.warning(message));
                 }
-                "define-parameter" => _ = self.parameters.add(element, scope)?,
-                "define-CCF-group" => {
-                    self.groups.push(Group::declare(element, scope, &mut self.events)?);
-                }
-                _ => return Err(unsupported(element)),
             }
         }
         Ok(())
     }
 
-    fn unit_warning(&self) -> Option<Diagnostic> {
-        self.parameters.all.iter().find_map(|parameter| {
-            let unit = parameter.element.optional("unit");
-            let unit = unit.filter(|unit| ["years", "years-1", "fit"].contains(unit))?;
-            let warning = Diagnostic::warning(say!(
-                "the unit `{unit}` is not converted: all rates and times must be in one unit",
-                "l'unité `{unit}` n'est pas convertie : tous les taux et les temps doivent être dans la même unité"
-            ));
-            Some(warning.at(parameter.element.span()))
-        })
-    }
-
-    fn read(&self) -> Result<FaultTree, Diagnostic> {
+    fn read(
+        &self,
+        bins: Option<Bins>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<FaultTree, Diagnostic> {
         let mut tree = FaultTree::default();
         for event in &self.events.all {
             tree.mention(&event.name, event.element.span());
         }
-        let mut reader = Expressions::new(&self.parameters, &mut tree)?;
+        let mut reader = Expressions::new(&self.parameters, &mut tree, bins)?;
         for event in &self.events.all {
             let (element, scope) = (event.element, &event.scope);
             reader.enter(&event.name, scope);
@@ -113,7 +163,7 @@ impl<'a> Model<'a> {
                 }
                 ("define-house-event", None) => EventKind::House(false),
                 ("define-house-event", Some(state)) => match state.tag() {
-                    "constant" | "bool" => EventKind::House(state.truth()?),
+                    tag if TRUTHS.contains(&tag) => EventKind::House(state.truth()?),
                     _ => return Err(state.unknown(&["constant"])),
                 },
                 // A member of a common-cause group, which defines it.
@@ -125,21 +175,31 @@ impl<'a> Model<'a> {
         for group in &self.groups {
             group.expand(&self.events, &mut reader, &mut listed)?;
         }
+        warnings.append(&mut reader.warnings);
         Ok(tree)
     }
 }
 
-fn unsupported(element: Element<'_>) -> Diagnostic {
-    let tag = element.tag();
-    element.error(match tag {
-        "define-event-tree" | "define-initiating-event" | "define-rule" => say!(
-            "event trees are not supported (`<{tag}>`)",
-            "les arbres d'événements ne sont pas pris en charge (`<{tag}>`)"
-        ),
-        "define-substitution" => say!(
+/// What to say of an element that is no part of a fault tree. It is an error if a top may depend on it.
+fn why_left_out(element: Element<'_>) -> Result<Message, Diagnostic> {
+    match element.tag() {
+        "define-event-tree"
+        | "define-initiating-event"
+        | "define-initiating-event-group"
+        | "define-consequence"
+        | "define-consequence-group"
+        | "define-rule" => Ok(say!(
+            "event trees are left out: only the fault trees are simulated, with their house events as defined",
+            "les arbres d'événements sont laissés de côté : seuls les arbres de défaillance sont simulés, avec leurs événements de configuration tels qu'ils sont définis"
+        )),
+        "define-alignment" => Ok(say!(
+            "alignments and their phases are left out: house events keep their defined values for the whole mission",
+            "les alignements et leurs phases sont laissés de côté : les événements de configuration gardent leur valeur définie pendant toute la mission"
+        )),
+        tag @ "define-substitution" => Err(element.error(say!(
             "substitutions are not supported (`<{tag}>`)",
             "les substitutions ne sont pas prises en charge (`<{tag}>`)"
-        ),
-        _ => return element.unknown(&DEFINITIONS),
-    })
+        ))),
+        _ => Err(element.unknown(&DEFINITIONS)),
+    }
 }

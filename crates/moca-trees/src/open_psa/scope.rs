@@ -1,13 +1,13 @@
 //! Public and private names.
 
-use super::xml::Element;
+use super::element::Element;
 use crate::tree::defined_twice;
 use moca_net::{Diagnostic, limits, say};
 use std::collections::HashMap;
 use std::rc::Rc;
 
 /// The fault tree or component that a definition stands in.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Scope {
     /// The names of the containers, each followed by a dot.
     path: Rc<str>,
@@ -48,11 +48,13 @@ pub(super) struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
     by_name: HashMap<String, usize>,
     by_path: HashMap<String, usize>,
+    memory: limits::MemoryGauge,
 }
 
 impl<'a> Definitions<'a> {
     /// Adds a definition, and returns its rank.
     pub fn add(&mut self, element: Element<'a>, scope: &Scope) -> Result<usize, Diagnostic> {
+        self.memory.step(1)?;
         let (own, rank) = (element.required("name")?, self.all.len());
         let path = format!("{}{own}", scope.path);
         let name = if scope.is_private(element)? { path.clone() } else { own.to_owned() };

@@ -1,12 +1,12 @@
 //! Open-PSA XML.
 
-use crate::{assert_follows, failed_by, net, refusal, simulate};
-use moca_engine::{Streams, draw_parameters};
+use crate::{assert_follows, failed_by, net, refusal, simulate, translate};
+use moca_engine::ParameterSet;
 use moca_stats::{Estimator, Results};
 
 /// XML from a short form: `(tag attribute=value ... children)`, numbers, `t` for the mission time,
 /// `$name` for a parameter, and any other word for an event.
-fn xml(short: &str) -> String {
+pub fn xml(short: &str) -> String {
     let spaced = format!("(opsa-mef {short})").replace(')', " ) ");
     let (mut words, mut open) = (spaced.split_whitespace().peekable(), Vec::new());
     let mut text = String::new();
@@ -131,18 +131,87 @@ fn a_deviate_is_its_mean_until_it_is_drawn() {
         ("(beta-deviate 2 3)", 0.4, 0.04),
         ("(histogram 0 (bin 1 3) (bin 3 1))", 0.875, 4.0 / 3.0 - 0.875 * 0.875),
     ] {
-        let tree =
-            format!("(define-gate name=g (constant value=0)) (define-parameter name=p {deviate})");
-        let net = net(&xml(&tree), "");
-        let p = net.each_constant().last().unwrap().0;
-        assert!((net.constant_values().unwrap().get(p).real() - mean).abs() < 1e-12, "{deviate}");
-        let mut squares = Estimator::default();
-        for set in 1..=4_000 {
-            let drawn = draw_parameters(&net, Streams { seed: 1.0, set }).unwrap();
-            squares.add((drawn.constant_values().unwrap().get(p).real() - mean).powi(2));
-        }
-        assert_mean(&squares, variance);
+        assert_deviate(deviate, "", mean, variance);
     }
+}
+
+#[test]
+fn the_bins_of_a_histogram_may_hold_values() {
+    // The widths give the probabilities 0.1, 0.6 and 0.3.
+    let histogram = "(histogram 10 (bin 11 8) (bin 17 (uniform-deviate 0 2)) (bin 20 3))";
+    assert_deviate(histogram, "-bins values", 2.3, 6.4 + 0.8 + 2.7 - 2.3 * 2.3);
+    let tree = xml("(define-gate name=g (true)) (define-parameter name=p (histogram 0 (bin 2 1)))");
+    assert!(warnings(&tree, "")[0].contains("-bins values"));
+    assert!(
+        warnings(&tree, "-bins weights").is_empty() && warnings(&tree, "-bins values").is_empty()
+    );
+    assert!(refusal(&tree, "-bins both").contains("weights|values"));
+    assert!(refusal(&tree.replace("'2'", "'0'"), "-bins values").contains("must increase"));
+}
+
+fn warnings(text: &str, options: &str) -> Vec<String> {
+    let source = moca_net::Source::new("tree", text);
+    let translation = translate(source, &format!("-duration 1 {options}")).unwrap();
+    translation.warnings.iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn a_unit_that_asks_for_a_conversion_gets_a_warning_wherever_it_stands() {
+    let of = |defined: &str, used: &str, time: &str| {
+        let tree = format!(
+            "(define-gate name=g e) (define-parameter name=r {defined} 1e-3)
+             (define-basic-event name=e (exponential (parameter name=r {used}) (mission-time {time})))"
+        );
+        warnings(&xml(&tree), "").concat()
+    };
+    assert_eq!(of("unit=hours-1", "unit=hours-1", "unit=hours"), "");
+    assert!(of("unit=minutes-1", "", "").contains("`minutes-1` is not converted"));
+    assert!(of("", "unit=fit", "").contains("`fit` is not converted"));
+    assert!(of("unit=demands", "unit=hours-1", "").contains("this value is in `demands`"));
+    assert!(of("", "", "unit=years").contains("`years` is not converted"));
+}
+
+#[test]
+fn the_spellings_of_xfta_give_the_same_net() {
+    let standard =
+        "(define-gate name=g (or (constant value=false) (and h e (constant value=true))))
+        (define-house-event name=h (constant value=true))
+        (define-basic-event name=e (GLM 0 1e-3 0.1 t))";
+    let xfta =
+        "(define-gate name=g (or (false) (and h e (true)))) (define-house-event name=h (true))
+        (define-basic-event name=e (GLM (lognormal-deviate 0 1 0.9) 1e-3 0.1 (mission-time)))";
+    assert_eq!(net(&xml(xfta).replace("opsa-mef", "open-psa"), ""), net(&xml(standard), ""));
+    let named = event("(add 0.25 (lognormal-deviate $m 3 0.95))", "(define-parameter name=m 0)");
+    assert_follows(&named, "top", |_| 0.25);
+}
+
+#[test]
+fn fault_trees_run_beside_event_trees_and_alignments() {
+    let tree = "(define-gate name=g e) (define-basic-event name=e 0.5)";
+    let more = xml(&format!(
+        "(define-initiating-event name=I event-tree=T) (define-event-tree name=T (initial-state))
+         (define-alignment name=A (define-phase name=P time-fraction=1)) {tree}"
+    ));
+    assert_eq!(net(&more, ""), net(&xml(tree), ""));
+    let warnings = warnings(&more, "");
+    assert!(
+        matches!(&warnings[..], [a, b] if a.contains("event trees") && b.contains("alignments"))
+    );
+}
+
+#[track_caller]
+fn assert_deviate(deviate: &str, options: &str, mean: f64, variance: f64) {
+    let tree =
+        format!("(define-gate name=g (constant value=0)) (define-parameter name=p {deviate})");
+    let net = net(&xml(&tree), options);
+    let p = net.each_constant().last().unwrap().0;
+    assert!((net.constant_values().unwrap().get(p).real() - mean).abs() < 1e-12, "{deviate}");
+    let mut squares = Estimator::default();
+    for set in 1..=4_000 {
+        let drawn = ParameterSet { seed: 1.0, number: set }.draw(&net).unwrap();
+        squares.add((drawn.constant_values().unwrap().get(p).real() - mean).powi(2));
+    }
+    assert_mean(&squares, variance);
 }
 
 fn group(model: &str, distribution: &str, factors: &str) -> String {

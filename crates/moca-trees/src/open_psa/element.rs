@@ -1,107 +1,11 @@
-//! XML documents, read within limits, and elements that know their place.
+//! XML elements that know their place.
 
-use moca_net::{Diagnostic, Message, Source, Span, limits, say};
-use roxmltree::{Document, Node, ParsingOptions};
+use moca_net::{Diagnostic, Message, Source, Span, say};
+use moca_parse::wrong_case;
+use roxmltree::{Document, Node};
 
-/// The text of `source` as the XML parser needs it, with every byte at its position.
-pub(super) fn prepare(source: &Source) -> Result<String, Diagnostic> {
-    let mut text = source.text().replace('\u{a0}', "  ").replace('\u{202f}', "   ");
-    // In a script, blank lines may come before the declaration, which XML forbids. It has no use here.
-    let start = text.len() - text.trim_start().len();
-    if let Some(length) = text[start..].find("?>").filter(|_| text[start..].starts_with("<?xml ")) {
-        let blank = |c: char| if c == '\n' { "\n".into() } else { " ".repeat(c.len_utf8()) };
-        let blanked: String = text[..start + length + 2].chars().map(blank).collect();
-        text.replace_range(..blanked.len(), &blanked);
-    }
-    check_limits(source, &text)?;
-    Ok(text)
-}
-
-/// Bounds the number of elements, their depth, on which the parser recurses, and what entities expand to.
-fn check_limits(source: &Source, text: &str) -> Result<(), Diagnostic> {
-    // The parser reserves memory for each of these signs, wherever it stands.
-    let limit = limits::XML_PARTS;
-    if let Some((position, _)) = text.match_indices(['<', '=']).nth(limit) {
-        let message = say!(
-            "the file has more than the limit of {limit} tags and attributes",
-            "le fichier dépasse la limite de {limit} balises et attributs"
-        );
-        return Err(Diagnostic::error(message).at(source.span(position..position + 1)));
-    }
-    let references = text.matches('&').count() as u64;
-    let (mut depth, mut end) = (0_usize, 0);
-    while let Some(start) = text[end..].find('<').map(|offset| end + offset) {
-        let rest = &text[start..];
-        let tag = &rest[..markup_length(rest)];
-        end = start + tag.len();
-        match tag.as_bytes().get(1) {
-            _ if tag.starts_with("<!ENTITY") => check_entity(tag, references)
-                .map_err(|why| Diagnostic::error(why).at(source.span(start..end)))?,
-            Some(b'!' | b'?') => {}
-            Some(b'/') => depth = depth.saturating_sub(1),
-            _ if tag.ends_with("/>") => {}
-            _ if depth == limits::NESTING => return Err(source.too_deep(start)),
-            _ => depth += 1,
-        }
-    }
-    Ok(())
-}
-
-/// The length of the tag, comment or declaration that `text` starts with.
-fn markup_length(text: &str) -> usize {
-    for (open, close) in [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")] {
-        if let Some(inside) = text.strip_prefix(open) {
-            return inside.find(close).map_or(text.len(), |end| open.len() + end + close.len());
-        }
-    }
-    let mut quote = None;
-    let last = text.bytes().position(|byte| {
-        match (quote, byte) {
-            (None, b'"' | b'\'') => quote = Some(byte),
-            _ => quote = quote.filter(|&quote| quote != byte),
-        }
-        quote.is_none() && matches!(byte, b'>' | b'[')
-    });
-    last.map_or(text.len(), |last| last + 1)
-}
-
-fn check_entity(declaration: &str, references: u64) -> Result<(), Message> {
-    let external = ["SYSTEM", "PUBLIC"].map(Some).contains(&declaration.split_whitespace().nth(2));
-    if external || declaration[1..].contains(['&', '<', '%']) {
-        return Err(say!(
-            "an XML entity may only stand for plain text: no file, tag or other entity",
-            "une entité XML ne peut désigner que du texte simple : ni fichier, ni balise, ni autre entité"
-        ));
-    }
-    if declaration.len() as u64 * references > limits::FILE_SIZE {
-        let limit = limits::FILE_SIZE >> 20;
-        return Err(say!(
-            "XML entities could expand past the limit of {limit} MB",
-            "le développement des entités XML pourrait dépasser la limite de {limit} Mo"
-        ));
-    }
-    Ok(())
-}
-
-/// Parses what [`prepare`] made of `source`.
-pub(super) fn parse<'a>(source: &Source, text: &'a str) -> Result<Document<'a>, Diagnostic> {
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    Document::parse_with_options(text, options).map_err(|error| {
-        use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
-        let (row, column) = (error.pos().row as usize, error.pos().col as usize);
-        let line: usize = text.split_inclusive('\n').take(row - 1).map(str::len).sum();
-        let position = match text[line..].char_indices().nth(column - 1) {
-            _ if matches!(error, NoRootNode | UnclosedRootNode | UnexpectedEndOfStream) => {
-                text.len()
-            }
-            Some((offset, _)) => line + offset,
-            None => text.len(),
-        };
-        let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
-        let reason = say!("this is not valid XML ({reason})", "le XML est incorrect ({reason})");
-        source.syntax_error(position, &reason, &[])
-    })
-}
+/// The tags of a Boolean constant: the standard's two, then XFTA's.
+pub(super) const TRUTHS: [&str; 4] = ["constant", "bool", "true", "false"];
 
 /// An element of a source.
 #[derive(Clone, Copy)]
@@ -113,6 +17,14 @@ pub(super) struct Element<'a> {
 impl<'a> Element<'a> {
     pub fn root(document: &'a Document<'a>, source: &'a Source) -> Element<'a> {
         Element { node: document.root_element(), source }
+    }
+
+    pub fn source(self) -> &'a Source {
+        self.source
+    }
+
+    pub fn warning(self, message: Message) -> Diagnostic {
+        Diagnostic::warning(message).at(self.span())
     }
 
     pub fn tag(self) -> &'a str {
@@ -130,8 +42,8 @@ impl<'a> Element<'a> {
     /// The error for an element that stands where only `known` ones may.
     pub fn unknown(self, known: &[&str]) -> Diagnostic {
         let tag = self.tag();
-        match known.iter().find(|it| it.eq_ignore_ascii_case(tag) && **it != tag) {
-            Some(known) => self.error(Message::wrong_case(tag, known)),
+        match wrong_case(tag, known.iter().copied()) {
+            Some(slip) => self.error(slip),
             None => self
                 .error(say!(
                     "the element `<{tag}>` is not supported here",
@@ -200,8 +112,14 @@ impl<'a> Element<'a> {
         )
     }
 
+    /// The value of one of the [`TRUTHS`].
     pub fn truth(self) -> Result<bool, Diagnostic> {
-        self.one_of("value", &[("true", true), ("false", false), ("1", true), ("0", false)])
+        match self.tag() {
+            tag @ ("true" | "false") => self.between(0, 0).map(|_| tag == "true"),
+            _ => {
+                self.one_of("value", &[("true", true), ("false", false), ("1", true), ("0", false)])
+            }
+        }
     }
 
     /// The elements inside this one, less labels and attributes, which do not change a result.
