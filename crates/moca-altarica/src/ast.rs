@@ -24,11 +24,12 @@ pub(crate) enum Dialect {
 }
 
 #[derive(Default)]
-pub(crate) struct Model {
+pub(crate) struct Document {
     pub domains: Vec<(Name, TypeName)>,
     /// The `const` declarations.
     pub constants: Vec<Member>,
     pub definitions: Vec<Definition>,
+    pub operators: Vec<Operator>,
     /// Every symbol of every enumeration, in order, with repeats.
     pub symbols: Vec<Name>,
 }
@@ -38,6 +39,14 @@ pub(crate) struct Definition {
     pub name: Name,
     pub dialect: Dialect,
     pub members: Vec<Member>,
+}
+
+/// A function, whose body is an expression of its arguments.
+pub(crate) struct Operator {
+    pub name: Name,
+    pub result: TypeName,
+    pub arguments: Vec<(TypeName, Name)>,
+    pub body: Term,
 }
 
 pub(crate) enum TypeName {
@@ -52,6 +61,7 @@ pub(crate) enum Member {
     Block(Definition),
     Extends { base: Name, settings: Vec<Setting> },
     Embeds { target: Path, alias: Name },
+    Clones { original: Path, name: Name, settings: Vec<Setting> },
     Settings(Vec<Setting>),
     Clause(Clause),
 }

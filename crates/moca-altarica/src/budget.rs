@@ -2,19 +2,22 @@
 
 use moca_net::{Diagnostic, Expr, Span, limits, say};
 
-/// What is left of [`limits::FLAT_MODEL_SIZE`].
-pub(crate) struct Budget(usize);
+pub(crate) struct Budget {
+    /// What is left of [`limits::FLAT_MODEL_SIZE`].
+    terms: usize,
+    memory: limits::MemoryGauge,
+}
 
 impl Budget {
     /// What a named element costs, in terms of an expression.
     pub const ELEMENT: usize = 10;
 
     pub fn new() -> Budget {
-        Budget(limits::FLAT_MODEL_SIZE)
+        Budget { terms: limits::FLAT_MODEL_SIZE, memory: Default::default() }
     }
 
     pub fn spend(&mut self, size: usize, span: &Span) -> Result<(), Diagnostic> {
-        self.0 = self.0.checked_sub(size).ok_or_else(|| {
+        self.terms = self.terms.checked_sub(size).ok_or_else(|| {
             let limit = limits::FLAT_MODEL_SIZE;
             Diagnostic::error(say!(
                 "once flattened, the model passes the limit of {limit} terms",
@@ -22,7 +25,7 @@ impl Budget {
             ))
             .at(span.clone())
         })?;
-        Ok(())
+        self.memory.step(size).map_err(|why| Diagnostic::error(why).at(span.clone()))
     }
 
     pub fn copy(&mut self, expr: &Expr, span: &Span) -> Result<Expr, Diagnostic> {

@@ -5,8 +5,8 @@ use crate::flat::Flat;
 use crate::hierarchy::{Entity, ObjectId, Scoped, unknown, unknown_name};
 use crate::kind::{Kind, Typed};
 use moca_net::{
-    Arithmetic, Comparison, Diagnostic, Expr, Function, Language, Message, Span, Value, VariableId,
-    limits, say,
+    Arithmetic, Comparison, Diagnostic, Expr, Function, Message, Span, Value, VariableId, limits,
+    say,
 };
 
 #[derive(Clone, Copy)]
@@ -68,11 +68,11 @@ impl Flat<'_> {
     }
 
     pub fn mismatch(&self, span: &Span, found: &Kind, wanted: &Kind) -> Diagnostic {
-        let (is, needs) = (found.describe(&self.net), wanted.describe(&self.net));
-        let (est, faut) = (is.text(Language::French), needs.text(Language::French));
         let error = Diagnostic::error(say!(
             "this is {is}, where {needs} is needed",
-            "ceci est {est}, là où il faut {faut}"
+            "ceci est {is}, là où il faut {needs}",
+            is = found.describe(&self.net),
+            needs = wanted.describe(&self.net),
         ));
         let advice = (*found == Kind::Real && *wanted == Kind::Int).then(|| {
             say!(
@@ -85,8 +85,20 @@ impl Flat<'_> {
 
     /// `hint` settles a name that is both a variable and a symbol.
     pub fn typed(&mut self, value: Scoped<'_>, hint: Option<&Kind>) -> Result<Typed, Diagnostic> {
+        let span = &value.term.span;
+        self.budget.spend(1, span)?;
+        // The reader has bounded the depth of each text, but not that of operators that call others.
+        if !self.calls.is_empty() && self.depth > limits::NESTING {
+            return Err(span.source().too_deep(span.bytes().start));
+        }
+        self.depth += 1;
+        let typed = self.of_form(value, hint);
+        self.depth -= 1;
+        typed
+    }
+
+    fn of_form(&mut self, value: Scoped<'_>, hint: Option<&Kind>) -> Result<Typed, Diagnostic> {
         let Scoped { scope, term } = value;
-        self.budget.spend(1, &term.span)?;
         let boolean = |expr| Typed { expr, kind: Kind::Bool };
         Ok(match &term.form {
             Form::Literal(value @ Value::Bool(_)) => boolean((*value).into()),
@@ -169,6 +181,10 @@ impl Flat<'_> {
         hint: Option<&Kind>,
     ) -> Result<Typed, Diagnostic> {
         let first = &path[0];
+        let argument = self.calls.last().and_then(|call| call.arguments.get(&*first.text));
+        if let Some(Typed { expr, kind }) = argument.filter(|_| path.len() == 1) {
+            return Ok(Typed { expr: self.budget.copy(expr, &first.span)?, kind: kind.clone() });
+        }
         let symbol = self.symbols.get(&*first.text).filter(|_| path.len() == 1);
         let symbol = symbol.map(|&id| Typed { expr: id.into(), kind: Kind::symbols([id]) });
         let entity =
@@ -188,7 +204,9 @@ impl Flat<'_> {
         }
         let written = Vec::from_iter(path.iter().map(|name| &*name.text)).join(".");
         let full = format!("{}{written}", self.hierarchy.object(scope).prefix);
-        if let Some(Typed { expr, kind }) = self.observers.get(&full) {
+        if let Some(Typed { expr, kind }) =
+            self.observers.get(&full).filter(|_| self.calls.is_empty())
+        {
             return Ok(Typed { expr: self.budget.copy(expr, &first.span)?, kind: kind.clone() });
         }
         Err(match entity {
@@ -201,9 +219,13 @@ impl Flat<'_> {
             None => {
                 let others =
                     self.symbols.keys().copied().chain(self.observers.keys().map(|it| &**it));
+                let arguments =
+                    self.calls.last().into_iter().flat_map(|it| it.arguments.keys().copied());
                 unknown_name(
                     first,
-                    others.chain(self.hierarchy.visible_names(scope).map(|it| it as &str)),
+                    others
+                        .chain(arguments)
+                        .chain(self.hierarchy.visible_names(scope).map(|it| it as &str)),
                 )
             }
         })
@@ -216,15 +238,22 @@ impl Flat<'_> {
         arguments: &[Term],
     ) -> Result<Typed, Diagnostic> {
         let text = &name.text;
+        if let Some(&operator) = self.operators.get(&**text) {
+            return match arguments.len() == operator.arguments.len() {
+                true => self.apply(scope, name, operator, arguments),
+                false => Err(wrong_count(name, arguments)),
+            };
+        }
         let Some((_, function)) = FUNCTIONS.into_iter().find(|(known, _)| known == text) else {
             let message = say!(
                 "the function `{text}` is not supported here",
                 "la fonction `{text}` n'est pas prise en charge ici"
             );
-            return Err(unknown(name, message, &FUNCTIONS.map(|(name, _)| name)));
+            let known = FUNCTIONS.iter().map(|it| it.0).chain(self.operators.keys().copied());
+            return Err(unknown(name, message, &Vec::from_iter(known)));
         };
         let (wanted, fits) = match function {
-            BuiltIn::Count => (Kind::Bool, true),
+            BuiltIn::Count => (Kind::Bool, !arguments.is_empty()),
             BuiltIn::Whole(_) => (Kind::Int, arguments.len() == 2),
             BuiltIn::Call(function) => (Kind::Real, function.arity().contains(&arguments.len())),
         };

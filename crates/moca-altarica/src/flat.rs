@@ -1,25 +1,22 @@
 //! The net under construction, and its symbols, parameters and variables.
 
-use crate::ast::{Dialect, Model, Name, Term, TypeName};
+use crate::ast::{Dialect, Document, Name, Operator, Term, TypeName};
 use crate::budget::Budget;
-use crate::hierarchy::{Class, Entity, GLOBAL, Hierarchy, ROOT, Scoped, declared_twice, unknown};
-use crate::kind::{Kind, Typed};
+use crate::hierarchy::{
+    Class, Entity, GLOBAL, Hierarchy, ROOT, Scoped, declared_twice, unknown_type,
+};
+use crate::kind::{BUILT_IN_TYPES, Kind, Typed};
 use moca_net::{
     Comparison, Constant, ConstantId, Diagnostic, Expr, Message, Net, Origins, Role, Rule, Site,
     Span, Statement, Step, Type, Variable, VariableId, dependency_order, say, show_cycle,
 };
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-const BUILT_IN_TYPES: [(&str, Kind); 8] = [
-    ("Boolean", Kind::Bool),
-    ("Integer", Kind::Int),
-    ("Real", Kind::Real),
-    ("bool", Kind::Bool),
-    ("int", Kind::Int),
-    ("integer", Kind::Int),
-    ("float", Kind::Real),
-    ("real", Kind::Real),
-];
+/// An operator, with the values of its arguments.
+pub(crate) struct Call<'a> {
+    pub operator: &'a Operator,
+    pub arguments: HashMap<&'a str, Typed>,
+}
 
 /// Variable `i` of the hierarchy is variable `i` of the net.
 pub(crate) struct Flat<'a> {
@@ -38,7 +35,12 @@ pub(crate) struct Flat<'a> {
     pub unsure: BTreeSet<VariableId>,
     /// The rules that stop a run in a state that the model forbids.
     pub checks: Vec<(Rule, Span)>,
-    model: &'a Model,
+    pub operators: HashMap<&'a str, &'a Operator>,
+    /// The calls of operators whose bodies are being read, the innermost last.
+    pub calls: Vec<Call<'a>>,
+    /// How many expressions enclose the one being read, through those calls.
+    pub depth: usize,
+    model: &'a Document,
     domains: HashMap<&'a str, (&'a TypeName, Kind)>,
     /// The places that have had their warning: a class gives the same one for each instance.
     warned: HashSet<*const Name>,
@@ -46,7 +48,7 @@ pub(crate) struct Flat<'a> {
 
 impl<'a> Flat<'a> {
     pub fn declare(
-        model: &'a Model,
+        model: &'a Document,
         hierarchy: &'a Hierarchy<'a>,
         dialect: Dialect,
         budget: Budget,
@@ -64,13 +66,22 @@ impl<'a> Flat<'a> {
             observers: HashMap::new(),
             unsure: BTreeSet::new(),
             checks: Vec::new(),
+            operators: HashMap::new(),
+            calls: Vec::new(),
+            depth: 0,
             model,
             domains: HashMap::new(),
             warned: HashSet::new(),
         };
+        for operator in &model.operators {
+            if flat.operators.insert(&operator.name.text, operator).is_some() {
+                return Err(declared_twice(&operator.name));
+            }
+        }
         flat.add_domains()?;
         flat.add_variables()?;
         flat.add_parameters()?;
+        flat.start_within_ranges()?;
         flat.set_first_values()?;
         Ok(flat)
     }
@@ -118,14 +129,8 @@ impl<'a> Flat<'a> {
         };
         let text = &*name.text;
         let built_in = || BUILT_IN_TYPES.into_iter().find(|it| it.0 == text).map(|it| it.1);
-        self.domains.get(text).map(|it| it.1.clone()).or_else(built_in).ok_or_else(|| {
-            let classes = self.model.definitions.iter().map(|it| &*it.name.text);
-            let domains = self.model.domains.iter().map(|it| &*it.0.text);
-            let known = Vec::from_iter(
-                BUILT_IN_TYPES.map(|it| it.0).into_iter().chain(classes).chain(domains),
-            );
-            unknown(name, say!("unknown type `{text}`", "type inconnu `{text}`"), &known)
-        })
+        let known = self.domains.get(text).map(|it| it.1.clone()).or_else(built_in);
+        known.ok_or_else(|| unknown_type(name, self.model))
     }
 
     fn add_variables(&mut self) -> Result<(), Diagnostic> {
@@ -197,6 +202,32 @@ impl<'a> Flat<'a> {
         Ok(())
     }
 
+    /// The least and the most that a variable of a range may be.
+    fn bounds(&mut self, range: &[Term; 2]) -> Result<[Expr; 2], Diagnostic> {
+        let mut bound = |term| self.value_for(Scoped { scope: GLOBAL, term }, &Kind::Int);
+        Ok([bound(&range[0])?.expr, bound(&range[1])?.expr])
+    }
+
+    /// A variable with no first value, whose range excludes 0, takes its lower bound.
+    fn start_within_ranges(&mut self) -> Result<(), Diagnostic> {
+        let mut ranges = Vec::new();
+        for (id, variable) in (0..).map(VariableId).zip(&self.hierarchy.variables) {
+            if let (TypeName::Range(range), None) = (self.definition(variable.ty), variable.start) {
+                ranges.push((id, self.bounds(range)?));
+            }
+        }
+        // Constants and bounds that have no value are reported with the rest of the net.
+        let Ok(mut constants) = self.net.constant_values() else { return Ok(()) };
+        let starts = Vec::from_iter(ranges.into_iter().filter_map(|(id, bounds)| {
+            let [least, most] = bounds.map(|bound| bound.evaluate(&mut constants).ok());
+            (least?.real() > 0.0 || most?.real() < 0.0).then_some((id, least?))
+        }));
+        for (id, least) in starts {
+            self.net[id].role = Role::State(least.into());
+        }
+        Ok(())
+    }
+
     fn set_first_values(&mut self) -> Result<(), Diagnostic> {
         for (id, variable) in (0..).map(VariableId).zip(&self.hierarchy.variables) {
             let first = match variable.start {
@@ -215,6 +246,7 @@ impl<'a> Flat<'a> {
         let value = match self.net[id].role.expr() {
             _ if variable.start.is_some() => return,
             Expr::Constant(symbol) => self.net[*symbol].name.clone(),
+            Expr::Literal(value) => value.to_string(),
             _ => self.net[id].ty.zero().to_string(),
         };
         self.warn(variable.name, why.detailed(&say!("it takes {value}", "sa valeur sera {value}")));
@@ -232,9 +264,7 @@ impl<'a> Flat<'a> {
             let is = |comparison, value| Expr::from(id).compare(comparison, value);
             let outside = match self.definition(variable.ty) {
                 TypeName::Range(bounds) => {
-                    let mut bound =
-                        |term: &Term| self.value_for(Scoped { scope: GLOBAL, term }, &Kind::Int);
-                    let (least, most) = (bound(&bounds[0])?.expr, bound(&bounds[1])?.expr);
+                    let [least, most] = self.bounds(bounds)?;
                     Expr::Or(vec![is(Comparison::Less, least), is(Comparison::Greater, most)])
                 }
                 _ if self.unsure.contains(&id) => {
@@ -266,8 +296,6 @@ impl<'a> Flat<'a> {
     }
 }
 
-/// The text is part of the net, which has no language, so it holds both.
 pub(crate) fn fail_if(wrong: Expr, why: &Message) -> Statement {
-    let text = format!("{why} / {}", why.text(moca_net::Language::French));
-    Statement::If(wrong, vec![Statement::Fail(text)], Vec::new())
+    Statement::If(wrong, vec![Statement::Fail(why.clone())], Vec::new())
 }

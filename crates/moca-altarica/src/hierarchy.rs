@@ -1,9 +1,12 @@
 //! The tree of objects that the root unfolds into, and what a name means in each of them.
 
-use crate::ast::{Clause, Name, Path, Term, TypeName};
-use crate::read::syntax::{KEYWORDS, wrong_case};
+use crate::ast::{Clause, Document, Name, Path, Term, TypeName};
+use crate::kind::BUILT_IN_TYPES;
+use crate::read::syntax::KEYWORDS;
 use moca_net::{Diagnostic, Message, limits, say};
+use moca_parse::wrong_case;
 use std::collections::HashMap;
+use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ObjectId(pub usize);
@@ -29,11 +32,24 @@ pub(crate) struct Object<'a> {
     /// What the names of its members start with in the net.
     pub prefix: String,
     pub owner: ObjectId,
-    /// Whether it also sees the names of its owner, as a block does.
-    pub sees_owner: bool,
+    /// For a block, the object in which it is written, whose names it also sees.
+    pub encloser: Option<ObjectId>,
     pub members: HashMap<&'a str, Entity<'a>>,
     /// Apart from the members, since `open` may well name both a state and an event.
     pub events: HashMap<&'a str, usize>,
+    /// Where it lies, with all that it holds, in the lists of the hierarchy. Unknown while it is unfolded.
+    pub extent: Option<Range<Ranks>>,
+}
+
+/// A rank in each list of the hierarchy.
+#[derive(Clone, Copy)]
+pub(crate) struct Ranks {
+    pub object: usize,
+    pub variable: usize,
+    pub parameter: usize,
+    pub event: usize,
+    pub alias: usize,
+    pub clause: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -95,9 +111,21 @@ impl<'a> Hierarchy<'a> {
         &self.objects[id.0]
     }
 
+    /// The ranks that the next elements will have.
+    pub fn next_ranks(&self) -> Ranks {
+        Ranks {
+            object: self.objects.len(),
+            variable: self.variables.len(),
+            parameter: self.parameters.len(),
+            event: self.events.len(),
+            alias: self.aliases.len(),
+            clause: self.clauses.len(),
+        }
+    }
+
     /// The objects whose members can be named directly in `scope`, nearest first.
     fn visible(&self, scope: ObjectId) -> impl Iterator<Item = &Object<'a>> {
-        let outer = |object: &&Object<'a>| object.sees_owner.then(|| self.object(object.owner));
+        let outer = |object: &&Object<'a>| object.encloser.map(|it| self.object(it));
         std::iter::successors(Some(self.object(scope)), outer).chain([self.object(GLOBAL)])
     }
 
@@ -197,10 +225,22 @@ pub(crate) fn unknown_name<'a>(name: &Name, known: impl Iterator<Item = &'a str>
 /// The error for a name that is none of `known`, and may be a keyword in the wrong case.
 pub(crate) fn unknown(name: &Name, message: Message, known: &[&str]) -> Diagnostic {
     let error = name.error(message);
-    match wrong_case(&name.text, known).or_else(|| wrong_case(&name.text, KEYWORDS)) {
+    match [known, KEYWORDS].iter().find_map(|words| wrong_case(&name.text, words.iter().copied())) {
         Some(slip) => error.note(slip),
         None => error.suggest(&name.text, known.iter().copied()),
     }
+}
+
+pub(crate) fn unknown_type(name: &Name, model: &Document) -> Diagnostic {
+    let text = &name.text;
+    let classes = model.definitions.iter().map(|it| &*it.name.text);
+    let domains = model.domains.iter().map(|it| &*it.0.text);
+    let known = BUILT_IN_TYPES.map(|it| it.0).into_iter().chain(classes).chain(domains);
+    let message = say!(
+        "unknown type `{text}`: no class, node or domain has this name",
+        "type inconnu `{text}` : aucune classe, aucun nœud et aucun domaine n'a ce nom"
+    );
+    unknown(name, message, &Vec::from_iter(known))
 }
 
 pub(crate) fn declared_twice(name: &Name) -> Diagnostic {

@@ -1,16 +1,18 @@
 //! Unfolds the root into a hierarchy of objects.
 
-use crate::ast::{Definition, Member, Model, Name, Nature, Setting, TypeName};
+use crate::ast::{Definition, Document, Member, Name, Nature, Setting, TypeName};
 use crate::budget::Budget;
+use crate::clones;
 use crate::hierarchy::{
     Class, Entity, Event, GLOBAL, Hierarchy, Object, ObjectId, Parameter, Scoped, Variable,
-    declared_twice, unknown,
+    declared_twice, unknown, unknown_type,
 };
+use crate::kind::BUILT_IN_TYPES;
 use moca_net::{Diagnostic, limits, say, show_cycle};
 use std::collections::{HashMap, HashSet};
 
 pub(crate) fn instantiate<'a>(
-    model: &'a Model,
+    model: &'a Document,
     root: &'a Definition,
     budget: &mut Budget,
 ) -> Result<Hierarchy<'a>, Diagnostic> {
@@ -20,8 +22,11 @@ pub(crate) fn instantiate<'a>(
             return Err(declared_twice(&definition.name));
         }
     }
-    let (hierarchy, open, bases) = Default::default();
-    let mut unfolding = Unfolding { classes, hierarchy, open, bases, budget };
+    let domains = model.domains.iter().map(|it| &*it.0.text);
+    let types = domains.chain(BUILT_IN_TYPES.map(|it| it.0)).collect();
+    let (hierarchy, open, bases, unapplied) = Default::default();
+    let mut unfolding =
+        Unfolding { model, classes, types, hierarchy, open, bases, unapplied, budget };
     let global = unfolding.add_object(String::new(), GLOBAL, false);
     unfolding.add_members(global, &model.constants)?;
     let object = unfolding.add_object(String::new(), GLOBAL, false);
@@ -34,19 +39,32 @@ pub(crate) fn instantiate<'a>(
 }
 
 struct Unfolding<'a, 'b> {
+    model: &'a Document,
     classes: HashMap<&'a str, &'a Definition>,
+    /// The names of the types of variables.
+    types: HashSet<&'a str>,
     hierarchy: Hierarchy<'a>,
     /// The definitions being unfolded, outermost first.
     open: Vec<&'a Definition>,
     /// The classes that each object has inherited, so that a common ancestor counts once.
     bases: HashSet<(usize, &'a str)>,
+    /// The members read so far, of the definitions being unfolded, whose settings no `clones` has applied.
+    unapplied: Vec<(ObjectId, &'a Member)>,
     budget: &'b mut Budget,
 }
 
 impl<'a> Unfolding<'a, '_> {
-    fn add_object(&mut self, prefix: String, owner: ObjectId, sees_owner: bool) -> ObjectId {
+    fn add_object(&mut self, prefix: String, owner: ObjectId, is_block: bool) -> ObjectId {
         let (members, events) = Default::default();
-        self.hierarchy.objects.push(Object { prefix, owner, sees_owner, members, events });
+        let encloser = is_block.then_some(owner);
+        self.hierarchy.objects.push(Object {
+            prefix,
+            owner,
+            encloser,
+            members,
+            events,
+            extent: None,
+        });
         ObjectId(self.hierarchy.objects.len() - 1)
     }
 
@@ -110,23 +128,63 @@ impl<'a> Unfolding<'a, '_> {
                     self.add_entity(object, alias, Entity::Alias(object, target))?;
                     self.hierarchy.aliases.push((object, alias));
                 }
+                Member::Clones { original, name, .. } => self.add_clone(object, original, name)?,
                 Member::Clause(clause) => self.hierarchy.clauses.push((object, clause)),
                 Member::Extends { .. } | Member::Settings(_) => {}
             }
+            self.unapplied.push((object, member));
         }
         // Settings come after all that they may name, and after those of what they override.
-        for member in members {
-            match member {
-                Member::Declaration { names, settings, .. } => {
-                    names.iter().try_for_each(|name| self.apply(object, Some(name), settings))?;
-                }
-                Member::Extends { settings, .. } | Member::Settings(settings) => {
-                    self.apply(object, None, settings)?;
-                }
-                _ => {}
+        while self.unapplied.pop_if(|(scope, _)| *scope == object).is_some() {}
+        members.iter().try_for_each(|member| self.apply_settings_of(object, member))
+    }
+
+    fn apply_settings_of(&mut self, scope: ObjectId, member: &'a Member) -> Result<(), Diagnostic> {
+        match member {
+            Member::Declaration { names, settings, .. } => {
+                names.iter().try_for_each(|name| self.apply(scope, Some(name), settings))
             }
+            Member::Clones { name, settings, .. } => self.apply(scope, Some(name), settings),
+            Member::Extends { settings, .. } | Member::Settings(settings) => {
+                self.apply(scope, None, settings)
+            }
+            _ => Ok(()),
         }
-        Ok(())
+    }
+
+    fn add_clone(
+        &mut self,
+        owner: ObjectId,
+        original: &[Name],
+        name: &'a Name,
+    ) -> Result<(), Diagnostic> {
+        // The copy has the settings that are written before it. All are applied again in their turn,
+        // which reports the wrong ones and takes care of those that name something further down.
+        for (scope, member) in std::mem::take(&mut self.unapplied) {
+            _ = self.apply_settings_of(scope, member);
+        }
+        let found = self.hierarchy.resolve(owner, original).map_err(|error| {
+            error.note(say!(
+                "`clones` copies a block or an instance that is declared before it",
+                "`clones` copie un bloc ou une instance déclarés avant lui"
+            ))
+        })?;
+        let last = &original[original.len() - 1];
+        let text = &last.text;
+        let Entity::Object(object) = found else {
+            return Err(last.error(say!(
+                "`{text}` is not a block or an instance, and cannot be cloned",
+                "`{text}` n'est ni un bloc ni une instance, et ne peut pas être cloné"
+            )));
+        };
+        let extent = self.hierarchy.object(object).extent.clone().ok_or_else(|| {
+            last.error(say!(
+                "`{text}` cannot hold a clone of itself",
+                "`{text}` ne peut pas contenir son propre clone"
+            ))
+        })?;
+        let copy = clones::copy(&mut self.hierarchy, extent, owner, name, self.budget)?;
+        self.add_entity(owner, name, Entity::Object(copy))
     }
 
     /// The name in the net of a new member of `object`.
@@ -156,9 +214,12 @@ impl<'a> Unfolding<'a, '_> {
         is_block: bool,
     ) -> Result<(), Diagnostic> {
         let prefix = self.path(owner, name)? + ".";
+        let start = self.hierarchy.next_ranks();
         let object = self.add_object(prefix, owner, is_block);
         self.add_entity(owner, name, Entity::Object(object))?;
-        self.include(object, definition, name)
+        self.include(object, definition, name)?;
+        self.hierarchy.objects[object.0].extent = Some(start..self.hierarchy.next_ranks());
+        Ok(())
     }
 
     /// A parameter, a variable or an event that is inherited may be declared again, with other values.
@@ -168,10 +229,13 @@ impl<'a> Unfolding<'a, '_> {
         name: &'a Name,
         nature: &'a Nature,
     ) -> Result<(), Diagnostic> {
-        if let Nature::Typed(TypeName::Named(class)) = nature
-            && let Some(definition) = self.classes.get(&*class.text)
-        {
-            return self.add_instance(object, name, definition, false);
+        if let Nature::Typed(TypeName::Named(ty)) = nature {
+            match self.classes.get(&*ty.text) {
+                Some(definition) => return self.add_instance(object, name, definition, false),
+                None if self.types.contains(&*ty.text) => {}
+                // Said now, or the settings of a misspelt class would pass for wrong attributes.
+                None => return Err(unknown_type(ty, self.model)),
+            }
         }
         let path = self.path(object, name)?;
         let Hierarchy { objects, variables, parameters, events, .. } = &mut self.hierarchy;

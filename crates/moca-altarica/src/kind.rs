@@ -4,6 +4,17 @@ use moca_net::{ConstantId, Expr, Message, Net, Type, say};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+pub(crate) const BUILT_IN_TYPES: [(&str, Kind); 8] = [
+    ("Boolean", Kind::Bool),
+    ("Integer", Kind::Int),
+    ("Real", Kind::Real),
+    ("bool", Kind::Bool),
+    ("int", Kind::Int),
+    ("integer", Kind::Int),
+    ("float", Kind::Real),
+    ("real", Kind::Real),
+];
+
 #[derive(Clone, PartialEq)]
 pub(crate) enum Kind {
     Bool,

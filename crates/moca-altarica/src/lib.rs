@@ -7,6 +7,7 @@
 mod assignment;
 mod ast;
 mod budget;
+mod clones;
 mod expressions;
 mod flat;
 mod flows;
@@ -14,19 +15,20 @@ mod hierarchy;
 mod instantiate;
 mod kind;
 mod observers;
+mod operators;
 mod read;
 mod synchronisation;
 mod timing;
 mod transitions;
 
-use ast::{Definition, Model};
+use ast::{Definition, Document};
 use budget::Budget;
 use flat::Flat;
 use moca_net::{Diagnostic, ImportOptions, Net, Origins, Source, Translation, limits, say};
 
 /// Whether `text` looks like an AltaRica model.
 pub fn recognises(text: &str) -> bool {
-    const OPENINGS: [&str; 5] = ["domain", "const", "class", "block", "node"];
+    const OPENINGS: [&str; 6] = ["domain", "const", "class", "block", "node", "operator"];
     let mut words = read::syntax::tokens(text).map(|(_, word)| word);
     let (Some(first), Some(name)) = (words.next(), words.next()) else { return false };
     let is_among = |word: &str, list: &[&str]| list.iter().any(|it| it.eq_ignore_ascii_case(word));
@@ -87,7 +89,7 @@ fn flatten(
     Ok((flat.net, flat.origins, flat.warnings))
 }
 
-fn find_root<'a>(model: &'a Model, wanted: Option<&str>) -> Result<&'a Definition, Diagnostic> {
+fn find_root<'a>(model: &'a Document, wanted: Option<&str>) -> Result<&'a Definition, Diagnostic> {
     let all = &model.definitions;
     if let Some(pair) = all.windows(2).find(|pair| pair[0].dialect != pair[1].dialect) {
         return Err(pair[1].name.error(say!(

@@ -109,8 +109,11 @@ fn probability(term: &Term) -> Option<(&Name, &[Term])> {
 }
 
 fn law(flat: &mut Flat<'_>, scope: ObjectId, term: &Term) -> Result<Law, Diagnostic> {
-    let Form::Call(name, arguments) = &term.form else {
-        return Ok(Law::new(LawKind::Dirac, [flat.number(scope, term)?.expr]));
+    let (name, arguments) = match &term.form {
+        Form::Call(name, arguments) if !flat.operators.contains_key(&*name.text) => {
+            (name, arguments)
+        }
+        _ => return Ok(Law::new(LawKind::Dirac, [flat.number(scope, term)?.expr])),
     };
     let text = &name.text;
     let Some((_, kind)) = LAWS.into_iter().find(|(law, _)| law.eq_ignore_ascii_case(text)) else {

@@ -58,7 +58,8 @@ fn complete(flat: &mut Flat<'_>, transition: &mut Transition, way: Way) -> Resul
         // The effect of an outcome runs after that of its transition, and stays parallel.
         let effect = std::mem::replace(&mut transition.effect, Effect::Sequence(before));
         let name = transition.name.clone();
-        transition.firing = Firing::Outcomes(vec![Outcome { name, probability: None, effect }]);
+        transition.firing =
+            Firing::Outcomes(vec![Outcome { name, kind: None, probability: None, effect }]);
     }
     Ok(())
 }

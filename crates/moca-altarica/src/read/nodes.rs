@@ -7,8 +7,8 @@ use std::rc::Rc;
 impl Reader<'_> {
     pub(super) fn node(&mut self, pair: Pair<'_>) -> Definition {
         let mut parts = Parts::of(pair);
-        let name = self.name(&parts.first());
-        let members = parts.0.map(|item| self.item(item)).collect();
+        let name = self.name(&parts.required());
+        let members = parts.map(|item| self.item(item)).collect();
         Definition { name, dialect: Dialect::DataFlow, members }
     }
 
@@ -16,7 +16,7 @@ impl Reader<'_> {
         let rule = pair.as_rule();
         let mut parts = Parts::of(pair.clone());
         let mut typed = |nature: fn(_) -> Nature| {
-            let ty = self.type_name(parts.last());
+            let ty = self.type_name(parts.required_last());
             declaration(self.names(&mut parts), nature(ty))
         };
         Member::Clause(match rule {
@@ -28,7 +28,7 @@ impl Reader<'_> {
             Rule::law => return self.attribute("delay", parts),
             Rule::priority => return self.attribute("priority", parts),
             Rule::trans => {
-                let guard = self.term(parts.first());
+                let guard = self.term(parts.required());
                 let events = self.names(&mut parts).into_iter().map(|event| vec![event]).collect();
                 Clause::Transition {
                     events,
@@ -36,14 +36,14 @@ impl Reader<'_> {
                 }
             }
             Rule::vector => Clause::Vector {
-                event: self.name(&parts.first()),
-                members: parts.0.map(|member| self.behaviour(member)).collect(),
+                event: self.name(&parts.required()),
+                members: parts.map(|member| self.behaviour(member)).collect(),
             },
             Rule::bucket => Clause::Bucket(self.paths(&mut parts)),
             Rule::predicate => Clause::Observer {
-                name: self.name(&parts.first()),
+                name: self.name(&parts.required()),
                 ty: None,
-                value: self.term(parts.first()),
+                value: self.term(parts.required()),
             },
             _ => Clause::Assertion(self.instruction(pair)),
         })
@@ -51,7 +51,7 @@ impl Reader<'_> {
 
     /// What AltaRica 3.0 would write as an attribute of each of the paths.
     fn attribute(&self, attribute: &str, mut parts: Parts<'_>) -> Member {
-        let value = Rc::new(self.term(parts.last()));
+        let value = Rc::new(self.term(parts.required_last()));
         let settings = self.paths(&mut parts).into_iter().map(|mut target| {
             target.push(Name { text: attribute.into(), span: span_of(&target) });
             Setting { target, value: value.clone() }

@@ -1,13 +1,22 @@
 //! Runs the grammar within the limits on length and nesting, and words its errors.
 
 use moca_net::{Diagnostic, Message, Source, limits, say};
+use moca_parse::{Nesting, Punctuated, Stop, wrong_case};
 use pest::Parser;
-use pest::error::{Error, ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "read/grammar.pest"]
 struct Grammar;
+
+impl Punctuated for Rule {
+    fn is_punctuation(self) -> bool {
+        use Rule::*;
+        matches!(self, semicolon | colon | equals | assign | arrow | turnstile | direction)
+            || matches!(self, close | open_brace | close_brace | close_angle)
+            || matches!(self, then | otherwise | end | edon)
+    }
+}
 
 #[rustfmt::skip]
 pub(crate) const KEYWORDS: &[&str] = &[
@@ -15,19 +24,23 @@ pub(crate) const KEYWORDS: &[&str] = &[
     "class", "block", "end", "extends", "embeds", "as", "parameter", "observer", "event", "hide",
     "transition", "assertion", "skip", "const", "node", "edon", "flow", "state", "sub", "trans",
     "assert", "init", "sync", "extern", "law", "priority", "bucket", "predicate", "in", "out", "private",
+    "clones", "operator",
 ];
 
 /// Words that open a construct of some AltaRica tool which is not read here.
 #[rustfmt::skip]
 pub(crate) const UNSUPPORTED: &[&str] = &[
-    "clones", "deletes", "include", "import", "package", "record", "operator", "function", "func",
+    "deletes", "include", "import", "package", "record", "function", "func",
     "link", "struct", "param", "sort", "sig", "nodeproperty", "property", "remark", "preemptible",
     "attribute",
 ];
 
+/// The memory that a word or a sign may take until the syntax tree is built.
+const BYTES_OF_A_TOKEN: usize = 600;
+
 pub(super) fn parse(rule: Rule, source: &Source) -> Result<Pairs<'_, Rule>, Diagnostic> {
     check_limits(source)?;
-    Grammar::parse(rule, source.text()).map_err(|error| explain(source, &error))
+    Grammar::parse(rule, source.text()).map_err(|error| explain(source, error.into()))
 }
 
 /// The words and signs outside comments, with their positions.
@@ -52,36 +65,31 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 fn check_limits(source: &Source) -> Result<(), Diagnostic> {
-    // The depth inside each bracket that is open. An `if` has no closing word: it lasts until its
-    // bracket or its statement ends.
-    let mut floors = Vec::new();
-    let (mut depth, mut previous) = (0, "");
-    for (count, (position, token)) in (1..).zip(tokens(source.text())) {
+    let (mut nesting, mut previous) = (Nesting::default(), "");
+    let mut count = 0;
+    for (position, token) in tokens(source.text()) {
+        count += 1;
         if count > limits::ALTARICA_TOKENS {
             return Err(source.too_long(position..position + token.len(), limits::ALTARICA_TOKENS));
         }
         if matches!(previous, ";" | ",") && token != "else" {
-            depth = floors.last().map_or(0, |floor| floor + 1);
+            nesting.end_prefixes();
         }
         match token {
-            "(" | "{" | "block" => {
-                floors.push(depth);
-                depth += 1;
-            }
-            ")" | "}" | "end" => depth = floors.pop().unwrap_or(0),
-            "if" if previous != "else" => depth += 1,
+            "(" | "{" | "block" => nesting.open(),
+            ")" | "}" | "end" => nesting.close(),
+            "if" if previous != "else" => nesting.start_prefix(),
             _ => {}
         }
-        if depth > limits::NESTING {
+        if nesting.is_too_deep() {
             return Err(source.too_deep(position));
         }
         previous = token;
     }
-    Ok(())
+    Ok(limits::check_memory(count * BYTES_OF_A_TOKEN)?)
 }
 
-fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
-    let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
+fn explain(source: &Source, Stop { position, expected: wanted }: Stop<Rule>) -> Diagnostic {
     // The words of the statement at fault, up to the one that cannot be read.
     let mut statement = Vec::new();
     for (start, token) in tokens(source.text()).take_while(|(start, _)| *start <= position) {
@@ -93,10 +101,6 @@ fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
     if let Some((start, word)) = statement.iter().find(|(_, word)| UNSUPPORTED.contains(word)) {
         return Diagnostic::error(unsupported(word)).at(source.span(*start..start + word.len()));
     }
-    let wanted = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => &positives[..],
-        ErrorVariant::CustomError { .. } => &[],
-    };
     if wanted.contains(&Rule::edon) && statement.last() == Some(&(position, "if")) {
         return Diagnostic::error(say!(
             "an assertion of Data-Flow cannot start with `if`: write `flow = if c then a else b;`",
@@ -104,19 +108,17 @@ fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
         ))
         .at(source.span(position..position + "if".len()));
     }
-    let error = source.syntax_error(position, &expected(wanted), KEYWORDS);
-    let slip = statement.iter().rev().take(3).find_map(|(_, word)| wrong_case(word, KEYWORDS));
+    let error = source.syntax_error(position, &expected(&wanted), KEYWORDS);
+    let slip = statement
+        .iter()
+        .rev()
+        .take(3)
+        .find_map(|(_, word)| wrong_case(word, KEYWORDS.iter().copied()));
     slip.filter(|slip| *slip != error.message).into_iter().fold(error, Diagnostic::note)
 }
 
 pub(crate) fn unsupported(word: &str) -> Message {
     say!("`{word}` is not supported", "`{word}` n'est pas pris en charge")
-}
-
-/// What to say if `word` is one of `known` in another letter case.
-pub(crate) fn wrong_case(word: &str, known: &[&str]) -> Option<Message> {
-    let meant = known.iter().find(|it| it.eq_ignore_ascii_case(word) && **it != word)?;
-    Some(Message::wrong_case(word, meant))
 }
 
 fn expected(wanted: &[Rule]) -> Message {
@@ -147,8 +149,8 @@ fn expected(wanted: &[Rule]) -> Message {
             say!("expected an expression", "il faut une expression")
         }
         None if wants(&[Rule::EOI]) => say!(
-            "expected `domain`, `class`, `block`, `const`, `node` or the end of the text",
-            "il faut `domain`, `class`, `block`, `const`, `node` ou la fin du texte"
+            "expected `domain`, `class`, `block`, `operator`, `const`, `node` or the end of the text",
+            "il faut `domain`, `class`, `block`, `operator`, `const`, `node` ou la fin du texte"
         ),
         None if wants(&[Rule::name, Rule::path]) => say!("expected a name", "il faut un nom"),
         None => say!("this is not AltaRica", "ce n'est pas de l'AltaRica"),

@@ -15,22 +15,22 @@ impl Reader<'_> {
                 Err(_) => Value::Real(text.parse().expect("the grammar read a number")),
             }),
             Rule::path => Form::Name(self.names(&mut parts)),
-            Rule::call => Form::Call(self.name(&parts.first()), self.terms(parts)),
+            Rule::call => Form::Call(self.name(&parts.required()), self.terms(parts)),
             Rule::cases => {
-                let (otherwise, mut cases) = (self.term(parts.last()), Vec::new());
-                while let Some(condition) = parts.0.next() {
-                    cases.push((self.term(condition), self.term(parts.first())));
+                let (otherwise, mut cases) = (self.term(parts.required_last()), Vec::new());
+                while let Some(condition) = parts.next() {
+                    cases.push((self.term(condition), self.term(parts.required())));
                 }
                 Form::Cases(cases, Box::new(otherwise))
             }
-            _ if parts.0.len() == 1 => return self.term(parts.first()),
+            _ if !parts.has_several() => return self.term(parts.required()),
             Rule::term => Form::Or(self.terms(parts)),
             Rule::conjunction => Form::And(self.terms(parts)),
             Rule::negation => {
-                let negated = parts.all(Rule::not).len() % 2 == 1;
-                let mut term = self.term(parts.first());
-                if let Some(sign) = parts.0.next() {
-                    let operands = Box::new([term, self.term(parts.first())]);
+                let negated = parts.repeated(Rule::not).count() % 2 == 1;
+                let mut term = self.term(parts.required());
+                if let Some(sign) = parts.next() {
+                    let operands = Box::new([term, self.term(parts.required())]);
                     let form = Form::Compare(comparison(sign.as_str()), operands);
                     term = Term { span: span.clone(), form };
                 }
@@ -38,7 +38,7 @@ impl Reader<'_> {
             }
             _ => {
                 let (first, mut rest) = (self.signed(&mut parts), Vec::new());
-                while let Some(sign) = parts.0.next() {
+                while let Some(sign) = parts.next() {
                     rest.push((arithmetic(sign.as_str()), self.signed(&mut parts)));
                 }
                 if rest.is_empty() { first.form } else { Form::Chain(Box::new(first), rest) }
@@ -48,12 +48,12 @@ impl Reader<'_> {
     }
 
     fn terms(&self, parts: Parts<'_>) -> Vec<Term> {
-        parts.0.map(|part| self.term(part)).collect()
+        parts.map(|part| self.term(part)).collect()
     }
 
     fn signed(&self, parts: &mut Parts<'_>) -> Term {
-        let negated = parts.all(Rule::minus).len() % 2 == 1;
-        let term = self.term(parts.first());
+        let negated = parts.repeated(Rule::minus).count() % 2 == 1;
+        let term = self.term(parts.required());
         if negated {
             Term { span: term.span.clone(), form: Form::Negate(Box::new(term)) }
         } else {
@@ -66,15 +66,16 @@ impl Reader<'_> {
         let mut parts = Parts::of(pair);
         match rule {
             Rule::assignment | Rule::equation => {
-                Instruction::Assign(self.path(parts.first()), self.term(parts.first()))
+                Instruction::Assign(self.path(parts.required()), self.term(parts.required()))
             }
             Rule::connection => {
-                Instruction::Connect(self.path(parts.first()), self.path(parts.first()))
+                Instruction::Connect(self.path(parts.required()), self.path(parts.required()))
             }
-            Rule::conditional => {
+            Rule::conditional | Rule::selection => {
                 let mut branches = Vec::new();
-                while parts.0.len() > 1 {
-                    branches.push((self.term(parts.first()), self.instruction(parts.first())));
+                while parts.has_several() {
+                    branches
+                        .push((self.term(parts.required()), self.instruction(parts.required())));
                 }
                 Instruction::If(branches, Box::new(self.group(parts)))
             }
@@ -83,7 +84,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn group(&self, parts: Parts<'_>) -> Instruction {
-        Instruction::Group(parts.0.map(|part| self.instruction(part)).collect())
+        Instruction::Group(parts.map(|part| self.instruction(part)).collect())
     }
 }
 

@@ -1,5 +1,6 @@
 //! AltaRica models, from their text to the results of a simulation.
 
+mod constructs;
 mod events;
 mod flows;
 mod structure;
@@ -7,6 +8,7 @@ mod wrong;
 
 use moca_net::{Diagnostic, Net, Source, Statistic};
 use moca_stats::{Estimator, Results};
+use moca_testing::failed_by;
 
 const STORIES: u64 = 20_000;
 
@@ -23,17 +25,9 @@ fn refusal(text: &str, options: &str) -> String {
     errors.expect("it is refused").iter().map(Diagnostic::to_string).collect()
 }
 
-/// Also checks that the net, once printed and loaded again, gives the same histories.
 #[track_caller]
 fn simulate(text: &str, options: &str) -> Results {
-    let net = net(text, options);
-    let printed = Source::new("printed", moca_syntax::print_net(&net));
-    let reloaded = moca_syntax::moca12::translate(&[printed], &[]).unwrap().remove(0).net;
-    assert_eq!(
-        moca_engine::simulate(&reloaded, 50, 1.0).unwrap(),
-        moca_engine::simulate(&net, 50, 1.0).unwrap()
-    );
-    moca_engine::simulate(&net, STORIES, 1.0).unwrap()
+    moca_testing::simulate(&net(text, options), STORIES)
 }
 
 /// The values of expressions at the end of one history, or the fault that stops it.
@@ -54,11 +48,9 @@ fn last(results: &Results, observer: &str, statistic: Statistic) -> Estimator {
 
 #[track_caller]
 fn assert_probability(results: &Results, observer: &str, exact: f64) {
-    let found = last(results, observer, Statistic::Probability).mean().unwrap();
-    let error = (exact * (1.0 - exact) / results.samples as f64).sqrt();
-    assert!((found - exact).abs() <= 4.5 * error, "{observer}: {found}, not {exact}");
-}
-
-fn failed_by(hazard: f64) -> f64 {
-    1.0 - (-hazard).exp()
+    moca_testing::assert_probability(
+        &last(results, observer, Statistic::Probability),
+        exact,
+        observer,
+    );
 }
