@@ -60,6 +60,7 @@ pub struct Context {
     reported: FxHashSet<(Place, bool)>,
     errors: usize,
     abandoned: bool,
+    memory: limits::MemoryGauge,
     /// The terms that the model of order 0 has so far.
     pub size: usize,
 }
@@ -185,6 +186,16 @@ impl Context {
                     "une fois instancié, le modèle dépasse la limite de {limit} termes"
                 ),
             );
+        }
+        self.has_memory(place, terms)
+    }
+
+    /// Counts `steps` of work that takes memory, and says whether the work may go on.
+    pub fn has_memory(&mut self, place: Place, steps: usize) -> bool {
+        if !self.abandoned
+            && let Err(why) = self.memory.step(steps)
+        {
+            self.abandon(place, why);
         }
         !self.abandoned
     }

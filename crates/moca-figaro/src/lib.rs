@@ -22,11 +22,13 @@ mod write;
 use context::Context;
 use instantiate::Instantiator;
 use lower::Lowering;
-use moca_net::{Diagnostic, Observer, Site, Source, Translation, limits, resolve_path, say};
+use moca_net::{
+    Diagnostic, Instant, Observer, Site, Source, Times, Translation, limits, resolve_path, say,
+};
 use options::{Groups, Options};
-use order0::{Domain, Model};
+use order0::{Domain, Order0};
 use settings::Settings;
-use study::Observation;
+use study::{AbsorbingTarget, Observation};
 
 /// Whether `text` starts like a Figaro file.
 pub fn recognises(text: &str) -> bool {
@@ -35,7 +37,7 @@ pub fn recognises(text: &str) -> bool {
 
 /// Translates the files of a model, of either order, into a net.
 pub fn translate(sources: &[Source], options: &str) -> Result<Translation, Vec<Diagnostic>> {
-    limits::on_deep_stack(|| Study::read(sources, options)?.translate())
+    limits::on_deep_stack(|| Input::read(sources, options)?.translate())
 }
 
 /// A model of order 0, as text.
@@ -50,27 +52,29 @@ pub struct Instantiation {
 /// Instantiates the classes of a knowledge base for the objects of a system.
 pub fn instantiate(sources: &[Source], options: &str) -> Result<Instantiation, Vec<Diagnostic>> {
     limits::on_deep_stack(|| {
-        let Study { mut context, model, groups, .. } = Study::read(sources, options)?;
+        let Input { mut context, model, groups, .. } = Input::read(sources, options)?;
         let text = write::model(&context, &model, &groups);
         Ok(Instantiation { text, warnings: context.take_diagnostics() })
     })
 }
 
 /// A sound model of order 0, with what is asked of it.
-struct Study {
+struct Input {
     context: Context,
     options: Options,
-    model: Model,
+    model: Order0,
     groups: Groups,
     observations: Vec<Observation>,
+    targets: Vec<AbsorbingTarget>,
     stories: Option<u64>,
 }
 
-impl Study {
-    fn read(sources: &[Source], options: &str) -> Result<Study, Vec<Diagnostic>> {
+impl Input {
+    fn read(sources: &[Source], options: &str) -> Result<Input, Vec<Diagnostic>> {
         let mut options = Options::parse(options).map_err(|error| vec![error])?;
-        let mut settings = match &options.settings_file {
-            Some(name) => Source::read(&resolve_path(name, sources.first().and_then(Source::path)))
+        let mut settings = match options.settings_file.as_ref().zip(sources.first()) {
+            Some((name, first)) => first
+                .open(&resolve_path(name, first.path()))
                 .map_err(Diagnostic::from)
                 .and_then(|source| Settings::read(&source))
                 .map_err(|error| vec![error])?,
@@ -90,28 +94,45 @@ impl Study {
         context.checkpoint()?;
         let mut instantiator = Instantiator::run(&mut context, &document)?;
         drop(document);
+        let targets = study::add_states(&mut instantiator, &settings);
         let observations = study::observations(&mut instantiator, &options, &settings);
         let model = instantiator.finish();
         let chosen = options.groups.as_ref().unwrap_or(&settings.groups);
         let groups = Groups::choose(&mut context, &model.groups, chosen);
         context.checkpoint()?;
-        Ok(Study { context, options, model, groups, observations, stories: settings.stories })
+        Ok(Input {
+            context,
+            options,
+            model,
+            groups,
+            observations,
+            targets,
+            stories: settings.stories,
+        })
     }
 
     fn translate(mut self) -> Result<Translation, Vec<Diagnostic>> {
         let advice = self.advice();
         let mut lowering =
-            Lowering::run(&mut self.context, &self.model, &self.options, &self.groups);
-        for Observation { name, place, value, statistics } in self.observations {
+            Lowering::run(&mut self.context, &self.model, &self.options, &self.groups)?;
+        for AbsorbingTarget { name, place, holds, absorption } in &self.targets {
+            lowering.freeze_when(name, *place, holds, *absorption);
+        }
+        let mut global = Vec::new();
+        for Observation { name, place, value, statistics, at_the_end } in self.observations {
             let observer = Observer::new(name, lower::expr(&value, &mut lowering));
             let id =
                 lowering.net.add_observer(Observer { statistics: Some(statistics), ..observer });
             lowering.note_origin(Site::Observer(id), place);
+            global.extend(at_the_end.then_some(id));
         }
         let Lowering { mut net, origins, .. } = lowering;
         drop(self.model);
         let mut diagnostics = self.context.take_diagnostics();
         let no_duration = self.options.shared.apply(&mut net);
+        for observer in global {
+            net[observer].times = Some(Times::At(vec![Instant::at(net.duration)]));
+        }
         diagnostics.extend(advice.or(no_duration));
         let translation = Translation::checked(net, origins, diagnostics)?;
         Ok(Translation { stories: self.stories, ..translation })

@@ -7,7 +7,7 @@ use moca_net::{Arithmetic, Comparison, Type, Value};
 use std::rc::Rc;
 
 #[derive(Default)]
-pub struct Model {
+pub struct Order0 {
     pub steps: Vec<Step>,
     pub groups: Vec<Name>,
     pub systems: Vec<(Name, Place)>,

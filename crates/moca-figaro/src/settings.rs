@@ -1,7 +1,8 @@
 //! The settings file of YAMS (`.mcp`): times, groups, states and indicators.
 
 use moca_net::{Diagnostic, Instant, Message, Source, Times, limits, say};
-use roxmltree::{Document, Node, ParsingOptions};
+use moca_parse::xml::Xml;
+use roxmltree::Node;
 
 /// Settings that tune YAMS or its reports, and change no result.
 const HARMLESS: [&str; 8] = [
@@ -14,34 +15,48 @@ const HARMLESS: [&str; 8] = [
     "MAX_NB_TOURS_REGLES",
     "MAX_NB_TOURS_TPS_FIXE",
 ];
-/// Far more than a settings file has, and too few to exhaust the memory.
-const MOST_NODES: u32 = 1_000_000;
 
 #[derive(Default)]
 pub struct Settings {
     pub instants: Vec<f64>,
     pub groups: Vec<String>,
-    pub states: Vec<(String, Source)>,
-    pub indicators: Vec<(String, Source)>,
+    pub states: Vec<State>,
+    pub indicators: Vec<Indicator>,
     pub stories: Option<u64>,
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A name for an expression.
+pub struct State {
+    pub name: String,
+    pub expression: Source,
+    /// Whether a history freezes once it holds, and in which states that counts.
+    pub absorbs: Option<Absorption>,
+}
+
+/// The states in which an absorbing target counts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Absorption {
+    AnyState,
+    /// Those in which no instantaneous rule is enabled.
+    TangibleStates,
+}
+
+pub struct Indicator {
+    pub name: String,
+    pub expression: Source,
+    /// Whether it is read at the end of the history alone.
+    pub is_global: bool,
+}
+
 impl Settings {
     pub fn read(source: &Source) -> Result<Settings, Diagnostic> {
-        if let Some(position) = too_deep(source.text()) {
-            return Err(source.too_deep(position));
-        }
-        let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(source.text(), options).map_err(|error| {
-            let lines = source.text().split_inclusive('\n').take(error.pos().row as usize - 1);
-            let start = lines.map(str::len).sum();
-            let message = say!(
+        let xml = Xml::new(source.clone())?;
+        let document = xml.parse().map_err(|error| {
+            error.note(say!(
                 "this is not a settings file of YAMS",
                 "ceci n'est pas un fichier de paramètres de YAMS"
-            );
-            Diagnostic::error(message.detailed(&Message::verbatim(error)))
-                .at(source.span(start..start))
+            ))
         })?;
         let mut reader = Reader { source, settings: Settings::default() };
         for node in document.root_element().children().filter(Node::is_element) {
@@ -58,20 +73,6 @@ impl Settings {
     }
 }
 
-/// The first tag that is nested past the limit.
-fn too_deep(text: &str) -> Option<usize> {
-    let mut depth = 0_usize;
-    let mut tags = text.match_indices(['<', '>']).map(|(at, _)| at);
-    tags.find(|&at| {
-        match (&text.as_bytes()[..at], &text.as_bytes()[at..]) {
-            (_, [b'<', b'/', ..]) | ([.., b'/'], [b'>', ..]) => depth = depth.saturating_sub(1),
-            (_, [b'<', b'!' | b'?', ..] | [b'>', ..]) => {}
-            _ => depth += 1,
-        }
-        depth > limits::NESTING
-    })
-}
-
 struct Reader<'a> {
     source: &'a Source,
     settings: Settings,
@@ -82,7 +83,7 @@ impl Reader<'_> {
         match node.tag_name().name() {
             "FIGARO0" => {}
             "HISTOIRE" | "GROUPES" | "ETATS" | "INDICATEURS" | "INSTANTS" => {
-                node.attributes().for_each(|it| self.ignore(node, it.name()));
+                self.ignore_attributes_but(node, &[]);
                 node.children()
                     .filter(Node::is_element)
                     .try_for_each(|child| self.element(child))?;
@@ -113,34 +114,57 @@ impl Reader<'_> {
                 self.settings.instants.push(self.number(node, name)?);
             }
             "GROUPE" => self.settings.groups.push(self.text(node, "NOM")?.into()),
-            "ETAT" => {
-                if let Some(kind) = node.attribute("TYPE").filter(|&kind| kind != "ANALYSE") {
-                    self.warn(node, say!(
-                        "a state of type {kind} does not end a history here: `ALREADY_REALIZED` tells whether it has been reached",
-                        "un état de type {kind} ne termine pas ici une histoire : `DEJA_REALISE` dit s'il a été atteint"
-                    ));
-                }
-                self.settings.states.push(self.definition(node)?);
-            }
+            "ETAT" => self.state(node)?,
             "INDICATEUR" => self.indicator(node)?,
             name => self.ignore(node, name),
         }
         Ok(())
     }
 
-    fn indicator(&mut self, node: Node) -> Result<(), Diagnostic> {
-        if let Some(kind) = node.attribute("TYPE").filter(|&kind| kind != "LOCAL") {
+    fn state(&mut self, node: Node) -> Result<(), Diagnostic> {
+        self.ignore_attributes_but(node, &["NOM", "EXPRESSION", "TYPE", "CONTRAINTE"]);
+        let (name, expression) = self.definition(node)?;
+        let kind = node.attribute("TYPE").unwrap_or("ANALYSE");
+        let constraints = node.attribute("CONTRAINTE").unwrap_or_default().split([',', ';', ' ']);
+        let mut constraints: Vec<_> = constraints.filter(|it| !it.is_empty()).collect();
+        let mut absorbs = None;
+        if kind == "CIBLE" && constraints.contains(&"ABSORBANT") {
+            absorbs = Some(match constraints.contains(&"TANGIBLE") {
+                true => Absorption::TangibleStates,
+                false => Absorption::AnyState,
+            });
+            constraints.retain(|it| !matches!(*it, "ABSORBANT" | "TANGIBLE"));
             self.warn(node, say!(
-                "this indicator is left out: its type is {kind}, and only LOCAL is supported",
-                "cet indicateur est laissé de côté : son type est {kind}, et seul LOCAL est pris en charge"
+                "a history freezes once the absorbing target `{name}` holds; this reading has not been compared with results of YAMS",
+                "une histoire se fige dès que la cible absorbante `{name}` est atteinte ; cette lecture n'a pas été comparée à des résultats de YAMS"
+            ));
+        } else if kind != "ANALYSE" {
+            self.warn(node, say!(
+                "this state of type {kind} does not end a history, as only a CIBLE that is ABSORBANT does: `ALREADY_REALIZED` tells whether it has been reached",
+                "cet état de type {kind} ne termine pas une histoire, ce que seule fait une CIBLE avec ABSORBANT : `DEJA_REALISE` dit s'il a été atteint"
+            ));
+        }
+        constraints.into_iter().for_each(|constraint| self.ignore(node, constraint));
+        self.settings.states.push(State { name, expression, absorbs });
+        Ok(())
+    }
+
+    fn indicator(&mut self, node: Node) -> Result<(), Diagnostic> {
+        let kind = node.attribute("TYPE").unwrap_or("LOCAL");
+        if !matches!(kind, "LOCAL" | "GLOBAL") {
+            self.warn(node, say!(
+                "this indicator is left out: its type is {kind}, and only LOCAL and GLOBAL are supported",
+                "cet indicateur est laissé de côté : son type est {kind}, et seuls LOCAL et GLOBAL sont pris en charge"
             ));
             return Ok(());
         }
+        self.ignore_attributes_but(node, &["NOM", "EXPRESSION", "TYPE", "FONCTION"]);
         let is_given =
             |it: &str| matches!(it, "" | "MOYENNE" | "ECART_TYPE") || it.starts_with("INT_CONF");
         let functions = node.attribute("FONCTION").unwrap_or_default().split(';').map(str::trim);
         functions.filter(|it| !is_given(it)).for_each(|function| self.ignore(node, function));
-        self.settings.indicators.push(self.definition(node)?);
+        let (name, expression) = self.definition(node)?;
+        self.settings.indicators.push(Indicator { name, expression, is_global: kind == "GLOBAL" });
         Ok(())
     }
 
@@ -195,6 +219,11 @@ impl Reader<'_> {
                 .warnings
                 .push(Diagnostic::warning(message).at(self.source.span(node.range())));
         }
+    }
+
+    fn ignore_attributes_but(&mut self, node: Node, known: &[&str]) {
+        let names = node.attributes().map(|it| it.name());
+        names.filter(|name| !known.contains(name)).for_each(|name| self.ignore(node, name));
     }
 
     fn ignore(&mut self, node: Node, name: &str) {

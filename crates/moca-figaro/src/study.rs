@@ -1,4 +1,4 @@
-//! What the options and the settings file ask to observe.
+//! What the options and the settings file ask to observe, and where a history freezes.
 
 use crate::context::Place;
 use crate::functions::Builtin;
@@ -6,7 +6,7 @@ use crate::instantiate::Instantiator;
 use crate::options::Options;
 use crate::order0::Expr;
 use crate::read;
-use crate::settings::Settings;
+use crate::settings::{Absorption, Settings};
 use moca_net::{Diagnostic, HistoryOperator, Statistic, Statistics, say};
 use rustc_hash::FxHashSet;
 
@@ -15,6 +15,30 @@ pub struct Observation {
     pub place: Place,
     pub value: Expr,
     pub statistics: Statistics,
+    /// Whether it is read at the end of the history alone.
+    pub at_the_end: bool,
+}
+
+/// A condition that freezes a history.
+pub struct AbsorbingTarget {
+    pub name: String,
+    pub place: Place,
+    pub holds: Expr,
+    pub absorption: Absorption,
+}
+
+/// Names the states of the settings for the expressions that follow, and returns those that absorb.
+pub fn add_states(model: &mut Instantiator, settings: &Settings) -> Vec<AbsorbingTarget> {
+    let mut targets = Vec::new();
+    for state in &settings.states {
+        let Some(term) = read::expression(model.context, &state.expression) else { continue };
+        if let Some(absorption) = state.absorbs {
+            let (name, holds) = (state.name.clone(), model.condition(&term));
+            targets.push(AbsorbingTarget { name, place: term.place, holds, absorption });
+        }
+        model.add_state(&state.name, &term);
+    }
+    targets
 }
 
 pub fn observations(
@@ -22,31 +46,26 @@ pub fn observations(
     options: &Options,
     settings: &Settings,
 ) -> Vec<Observation> {
-    for (name, source) in &settings.states {
-        if let Some(term) = read::expression(model.context, source) {
-            model.add_state(name, &term);
-        }
-    }
     let mut all = Vec::new();
-    let mut add = |name: &str, place, value, statistics: &[Statistic]| {
+    let mut add = |name: &str, place, value, statistics: &[Statistic], at_the_end| {
         let statistics = statistics.iter().copied().collect();
-        all.push(Observation { name: name.into(), place, value, statistics });
+        all.push(Observation { name: name.into(), place, value, statistics, at_the_end });
     };
     if let Some(term) = options.target.as_ref().and_then(|it| read::expression(model.context, it)) {
         let holds = model.condition(&term);
         let has_held = Expr::Call(Builtin::History(HistoryOperator::Once), vec![holds.clone()]);
-        add("Unavailability", term.place, holds, &[Statistic::Probability]);
-        add("Unreliability", term.place, has_held, &[Statistic::Probability]);
+        add("Unavailability", term.place, holds, &[Statistic::Probability], false);
+        add("Unreliability", term.place, has_held, &[Statistic::Probability], false);
     }
-    let lists = [
-        (&options.observers, &[Statistic::Value, Statistic::MeanValue][..]),
-        (&settings.indicators, &[Statistic::Value]),
-    ];
-    for (list, statistics) in lists {
-        for (name, source) in list {
-            if let Some(term) = read::expression(model.context, source) {
-                add(name, term.place, model.observable(&term), statistics);
-            }
+    for (name, source) in &options.observers {
+        if let Some(term) = read::expression(model.context, source) {
+            let statistics = [Statistic::Value, Statistic::MeanValue];
+            add(name, term.place, model.observable(&term), &statistics, false);
+        }
+    }
+    for it in &settings.indicators {
+        if let Some(term) = read::expression(model.context, &it.expression) {
+            add(&it.name, term.place, model.observable(&term), &[Statistic::Value], it.is_global);
         }
     }
     let mut names = FxHashSet::default();

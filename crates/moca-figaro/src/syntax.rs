@@ -47,6 +47,8 @@ pub struct Class {
 pub struct Object {
     pub name: Word,
     pub class: Word,
+    /// Whether it is a `SYSTEM_OBJECT`.
+    pub is_global: bool,
     pub body: Body,
 }
 

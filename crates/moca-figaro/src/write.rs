@@ -4,11 +4,11 @@ use crate::context::{Context, Name};
 use crate::keywords::Keyword;
 use crate::options::Groups;
 use crate::order0::{
-    Action, Domain, Equation, Event, EventKind, Expr, Field, FieldId, Heading, Model, Object,
+    Action, Domain, Equation, Event, EventKind, Expr, Field, FieldId, Heading, Object, Order0,
 };
 use moca_net::{Arithmetic, Comparison, Value};
 
-pub fn model(context: &Context, model: &Model, groups: &Groups) -> String {
+pub fn model(context: &Context, model: &Order0, groups: &Groups) -> String {
     let writer = Writer { context, model };
     let steps = model.steps.iter().map(|step| {
         let condition = step.condition.iter().map(|it| format!(" CONDITION {}", writer.expr(it)));
@@ -42,7 +42,7 @@ const NEW_LINE: &str = "\n      ";
 
 struct Writer<'a> {
     context: &'a Context,
-    model: &'a Model,
+    model: &'a Order0,
 }
 
 impl Writer<'_> {

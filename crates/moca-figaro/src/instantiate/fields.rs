@@ -3,11 +3,11 @@
 use super::classes::ClassId;
 use super::constants::Definition;
 use super::sets::Set;
-use super::{Instantiator, Member, Mode, WEIGHT_OF_A_PART, declared_twice, say_with};
+use super::{Instantiator, Member, Mode, WEIGHT_OF_A_PART, declared_twice};
 use crate::context::Name;
 use crate::order0::{self, Domain, Expr, FieldId, Nature, ObjectId};
 use crate::syntax::{Body, Field, Object, Word};
-use moca_net::say;
+use moca_net::{Diagnostic, say};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -21,8 +21,11 @@ impl Instantiator<'_> {
             if !self.context.grow(object.name.place, 3 * WEIGHT_OF_A_PART) {
                 return;
             }
-            if self.objects.insert(object.name.name, id).is_some() {
-                declared_twice(self.context, object.name);
+            match self.objects.insert(object.name.name, id).map(|earlier| &objects[earlier]) {
+                Some(earlier) if earlier.is_global => self.restated(earlier.name, object.name),
+                Some(earlier) if object.is_global => self.restated(object.name, earlier.name),
+                Some(_) => declared_twice(self.context, object.name),
+                None => {}
             }
             let stands_alone = object.body.fields.iter().any(|field| field.domain.is_some())
                 || !object.body.rules.is_empty()
@@ -51,6 +54,20 @@ impl Instantiator<'_> {
             self.add_object(name.name, class);
             self.declare_fields(self.first_prototype + class, name, &Body::default());
         }
+    }
+
+    /// Reports that a system declares `again` the object that the knowledge base gives it as `global`.
+    fn restated(&mut self, global: Word, again: Word) {
+        let (name, span) = (self.context.text(global.name), self.context.span(global.place));
+        let (file, (line, _)) = (span.source().name(), span.line_and_column());
+        let error = Diagnostic::error(say!(
+            "`{name}` is declared twice: it is a `SYSTEM_OBJECT`, which every system already has",
+            "`{name}` est déclaré deux fois : c'est un `OBJET_SYSTEME`, que tout système a déjà"
+        ));
+        self.context.report(again.place, error.note(say!(
+            "remove this declaration, and give its values to the one at {file}:{line}; `--set` can also change a constant",
+            "supprimez cette déclaration, et donnez ses valeurs à celle de {file}:{line} ; `--set` peut aussi changer une constante"
+        )));
     }
 
     fn add_object(&mut self, name: Name, class: ClassId) {
@@ -191,7 +208,7 @@ impl Instantiator<'_> {
             _ if is_prototype => {}
             None if nature.is_constant() || (is_mandatory && nature == Nature::Attribute) => {
                 let place = given.map_or(holder.place, |given| given.name.place);
-                self.error(place, say_with!(
+                self.error(place, say!(
                     "{owner} must give a value to `{name}`",
                     "{owner} doit donner une valeur à `{name}`",
                     owner = self.describe(object),
@@ -201,7 +218,7 @@ impl Instantiator<'_> {
                 "`{name}` has no initial value: it starts false, at 0 or at its first symbol",
                 "`{name}` n'a pas de valeur initiale : il part de faux, de 0 ou de son premier symbole"
             )),
-            _ if is_mandatory && mode != Mode::Own => self.context.warn(holder.place, say_with!(
+            _ if is_mandatory && mode != Mode::Own => self.context.warn(holder.place, say!(
                 "{owner} gives no value to `{name}`, which is mandatory: the default is used",
                 "{owner} ne donne pas de valeur à `{name}`, qui est obligatoire : la valeur par défaut est utilisée",
                 owner = self.describe(object),
@@ -285,7 +302,7 @@ impl Instantiator<'_> {
                 usize::MAX => say!("at least {least}", "au moins {least}"),
                 _ => say!("from {least} to {most}", "de {least} à {most}"),
             };
-            self.error(given.map_or(holder.place, |given| given.name.place), say_with!(
+            self.error(given.map_or(holder.place, |given| given.name.place), say!(
                 "{owner} has {count} object(s) in its interface `{name}`, whose cardinal is {wanted}",
                 "{owner} a {count} objet(s) dans son interface `{name}`, dont le cardinal est {wanted}",
                 owner = self.describe(object),

@@ -15,7 +15,7 @@ mod sets;
 mod terms;
 
 use crate::context::{Context, Name, Place};
-use crate::order0::{self, Domain, Expr, FieldId, Model, ObjectId};
+use crate::order0::{self, Domain, Expr, FieldId, ObjectId, Order0};
 use crate::syntax::{Document, RuleKind, Term, Word};
 use classes::{ClassId, Classes};
 use constants::{Definition, Division};
@@ -86,7 +86,7 @@ impl Scope {
 pub struct Instantiator<'a> {
     pub context: &'a mut Context,
     /// Its objects and fields are followed by those of the prototypes until the work is finished.
-    model: Model,
+    model: Order0,
     first_prototype: ObjectId,
     first_prototype_field: FieldId,
     classes: Classes,
@@ -125,7 +125,7 @@ impl<'a> Instantiator<'a> {
             groups: ranks(context, &document.groups),
             systems: ranks(context, &document.systems),
             context,
-            model: Model::default(),
+            model: Order0::default(),
             first_prototype: document.objects.len(),
             first_prototype_field: 0,
             classes,
@@ -260,7 +260,7 @@ impl<'a> Instantiator<'a> {
         self.boolean(term).expr
     }
 
-    pub fn finish(mut self) -> Model {
+    pub fn finish(mut self) -> Order0 {
         self.warn_of_truncations();
         self.model.objects.truncate(self.first_prototype);
         self.model.fields.truncate(self.first_prototype_field);
@@ -315,15 +315,3 @@ fn declared_twice(context: &mut Context, word: Word) {
     let name = context.text(word.name);
     context.error(word.place, say!("`{name}` is declared twice", "`{name}` est déclaré deux fois"));
 }
-
-/// Puts a message in both languages inside another.
-macro_rules! say_with {
-    ($english:literal, $french:literal, $($name:ident = $message:expr),+ $(,)?) => {{
-        $(let $name = $message;)+
-        moca_net::Message::new(
-            format!($english, $($name = $name.text(moca_net::Language::English)),+),
-            format!($french, $($name = $name.text(moca_net::Language::French)),+),
-        )
-    }};
-}
-use say_with;

@@ -2,7 +2,7 @@
 
 use super::constants::Division;
 use super::terms::{Operands, Typed, Variability};
-use super::{Instantiator, Mode, say_with};
+use super::{Instantiator, Mode};
 use crate::context::Place;
 use crate::functions::Builtin;
 use crate::laws::Distribution;
@@ -112,7 +112,7 @@ impl Instantiator<'_> {
             _ => false,
         };
         if !comparable {
-            let message = say_with!(
+            let message = say!(
                 "this operator cannot compare {left} with {right}",
                 "cet opérateur ne peut pas comparer {left} à {right}",
                 left = self.describe_domain(&one),
@@ -154,7 +154,7 @@ impl Instantiator<'_> {
             let Some(domain) = &typed.domain else { continue };
             let first = first.get_or_insert(domain.clone());
             if first.symbols().is_empty() != domain.symbols().is_empty() {
-                self.error(choice.place, say_with!(
+                self.error(choice.place, say!(
                     "the choices of `?=` must have one type: this is {found}, and the first is {first}",
                     "les choix de `?=` doivent avoir le même type : ceci est {found}, et le premier est {first}",
                     found = self.describe_domain(domain),

@@ -2,7 +2,7 @@
 
 use super::classes::ClassId;
 use super::terms::Variability;
-use super::{Instantiator, Member, Mode, say_with};
+use super::{Instantiator, Member, Mode};
 use crate::context::Name;
 use crate::keywords::Keyword;
 use crate::order0::{FieldId, ObjectId};
@@ -109,7 +109,7 @@ impl Instantiator<'_> {
         let member = self.members.get(&(object, word.name)).cloned();
         if member.is_none() && self.scope.mode != Mode::Typing {
             let name = self.context.text(word.name);
-            let message = say_with!(
+            let message = say!(
                 "{owner} has no field `{name}`",
                 "{owner} n'a pas de champ `{name}`",
                 owner = self.describe(object),

@@ -1,6 +1,6 @@
 //! Instantiates terms, and checks their types.
 
-use super::{Instantiator, Mode, say_with};
+use super::{Instantiator, Mode};
 use crate::context::Place;
 use crate::functions::Builtin;
 use crate::order0::{Domain, Expr, FieldId, Nature, ObjectId};
@@ -200,7 +200,7 @@ impl Instantiator<'_> {
         if failures.is_empty() && matches!(self.scope.mode, Mode::Checking | Mode::Own) {
             self.context.warn(
                 place,
-                say_with!(
+                say!(
                     "{owner} declares no failure: an object that has none always counts as working",
                     "{owner} ne déclare aucune panne : un objet qui n'en a pas compte toujours comme en marche",
                     owner = self.describe(object),
@@ -306,7 +306,7 @@ impl Instantiator<'_> {
         };
         self.error(
             term.place,
-            say_with!(
+            say!(
                 "{wanted} is needed here, and this is {found}",
                 "il faut ici {wanted}, et ceci est {found}",
                 wanted = wanted(),
@@ -331,7 +331,7 @@ impl Instantiator<'_> {
         };
         if !fits {
             let name = self.context.text(self.model.fields[field].name);
-            let message = say_with!(
+            let message = say!(
                 "`{name}` is {wanted}, and cannot be given {given}",
                 "`{name}` est {wanted}, et ne peut pas recevoir {given}",
                 wanted = self.describe_domain(wanted),

@@ -7,11 +7,11 @@ pub use expr::{Leaves, expr};
 
 use crate::context::{Context, Name, Place};
 use crate::options::{Groups, Options};
-use crate::order0::{self, Action, FieldId, Model, Object};
+use crate::order0::{self, Action, FieldId, Object, Order0};
 use moca_net::{
     Comparison, Constant, ConstantId, Equation, Expr, LinearSystem, Net, Origins, Role, Rule, Site,
 };
-use moca_net::{Statement, Step, SystemId, Type, Variable, VariableId};
+use moca_net::{Diagnostic, Statement, Step, SystemId, Type, Variable, VariableId, say};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Names that differ, by a suffix if need be.
@@ -40,17 +40,20 @@ impl UniqueNames {
 
 pub struct Lowering<'a> {
     context: &'a mut Context,
-    model: &'a Model,
+    model: &'a Order0,
     pub net: Net,
     pub origins: Origins,
     names: UniqueNames,
     symbols: FxHashMap<Name, ConstantId>,
     /// What each field reads as; while the fields are being declared, what its initial value does.
     fields: Vec<Expr>,
+    /// The fields that expressions have read since the memory was last checked.
+    leaves: usize,
 }
 
 impl Leaves for Lowering<'_> {
     fn field(&mut self, field: FieldId) -> Expr {
+        self.leaves += 1;
         self.fields[field].clone()
     }
 
@@ -62,10 +65,10 @@ impl Leaves for Lowering<'_> {
 impl<'a> Lowering<'a> {
     pub fn run(
         context: &'a mut Context,
-        model: &'a Model,
+        model: &'a Order0,
         options: &Options,
         groups: &Groups,
-    ) -> Self {
+    ) -> Result<Self, Vec<Diagnostic>> {
         let mut this = Lowering {
             context,
             model,
@@ -74,16 +77,25 @@ impl<'a> Lowering<'a> {
             names: UniqueNames::default(),
             symbols: FxHashMap::default(),
             fields: vec![false.into(); model.fields.len()],
+            leaves: 0,
         };
-        this.declare_fields();
-        this.systems();
-        this.steps(groups);
-        this.transitions(groups, options.restarts_constant_delays);
-        this
+        this.declare_fields()?;
+        this.systems()?;
+        this.steps(groups)?;
+        this.transitions(groups, options.restarts_constant_delays)?;
+        Ok(this)
     }
 
     pub fn note_origin(&mut self, site: Site, place: Place) {
         self.origins.insert(site, self.context.span(place));
+    }
+
+    /// Ends the work at `place` if the memory is running out.
+    fn check_memory(&mut self, place: Place) -> Result<(), Vec<Diagnostic>> {
+        match self.context.has_memory(place, std::mem::take(&mut self.leaves) + 1) {
+            true => Ok(()),
+            false => Err(self.context.take_diagnostics()),
+        }
     }
 
     /// `object.name`
@@ -106,7 +118,7 @@ impl<'a> Lowering<'a> {
         constant
     }
 
-    fn declare_fields(&mut self) {
+    fn declare_fields(&mut self) -> Result<(), Vec<Diagnostic>> {
         let model = self.model;
         for &symbol in model.fields.iter().flat_map(|field| field.domain.symbols()) {
             self.symbol_constant(symbol);
@@ -118,6 +130,7 @@ impl<'a> Lowering<'a> {
         };
         for &id in &model.field_order {
             let field = &model.fields[id];
+            self.check_memory(field.place)?;
             let (ty, is_constant) = (field.domain.ty(), field.nature.is_constant());
             self.fields[id] = expr(&field.value, self);
             if !field.frozen && (is_constant || read_at_start.contains(&id)) {
@@ -130,6 +143,7 @@ impl<'a> Lowering<'a> {
         for (id, field) in
             model.fields.iter().enumerate().filter(|(_, it)| !it.nature.is_constant())
         {
+            self.check_memory(field.place)?;
             let value = self.fields[id].clone();
             let variable = self.net.add_variable(Variable {
                 name: self.names.claim(name(self, field)),
@@ -140,6 +154,7 @@ impl<'a> Lowering<'a> {
             self.note_origin(Site::Variable(variable), field.place);
             self.fields[id] = variable.into();
         }
+        Ok(())
     }
 
     fn variable(&self, field: FieldId) -> VariableId {
@@ -154,13 +169,14 @@ impl<'a> Lowering<'a> {
         (condition.truth() != Some(true)).then(|| expr(condition, self))
     }
 
-    fn systems(&mut self) {
+    fn systems(&mut self) -> Result<(), Vec<Diagnostic>> {
         for &(name, place) in &self.model.systems {
             let name = self.context.text(name).to_string();
             let system = self.net.add_system(LinearSystem { name, equations: Vec::new() });
             self.note_origin(Site::System(system), place);
         }
         for written in self.model.objects.iter().flat_map(|object| &object.equations) {
+            self.check_memory(written.heading.place)?;
             let equation = Equation {
                 condition: self.condition(&written.heading.condition),
                 terms: written
@@ -172,9 +188,10 @@ impl<'a> Lowering<'a> {
             };
             self.net.systems[written.system].equations.push(equation);
         }
+        Ok(())
     }
 
-    fn steps(&mut self, groups: &Groups) {
+    fn steps(&mut self, groups: &Groups) -> Result<(), Vec<Diagnostic>> {
         let model = self.model;
         let mut rules = vec![Vec::new(); model.steps.len()];
         for object in &model.objects {
@@ -188,6 +205,7 @@ impl<'a> Lowering<'a> {
             step.place.into_iter().for_each(|place| self.note_origin(Site::Step(rank), place));
             let mut rules = Vec::with_capacity(written.len());
             for (object, count, rule) in written {
+                self.check_memory(rule.heading.place)?;
                 self.note_origin(Site::Rule(rank, rules.len()), rule.heading.place);
                 let name = match rule.heading.name {
                     Some(name) => self.qualified(object, name),
@@ -208,6 +226,7 @@ impl<'a> Lowering<'a> {
                 rules,
             });
         }
+        Ok(())
     }
 
     fn statements(&mut self, actions: &[Action]) -> Vec<Statement> {
@@ -230,7 +249,10 @@ impl<'a> Lowering<'a> {
         let differs = |&symbol: &ConstantId| {
             Expr::from(variable).compare(Comparison::NotEqual, symbol.into())
         };
-        let fail = Statement::Fail(format!("{name} is given a value outside its domain"));
+        let fail = Statement::Fail(say!(
+            "{name} is given a value outside its domain",
+            "{name} reçoit une valeur hors de son domaine"
+        ));
         Statement::If(Expr::And(symbols.iter().map(differs).collect()), vec![fail], Vec::new())
     }
 }

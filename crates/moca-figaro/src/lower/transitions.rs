@@ -2,20 +2,34 @@
 
 use super::expr::{expr, list};
 use super::{Lowering, UniqueNames};
+use crate::context::Place;
 use crate::laws::Distribution;
 use crate::options::Groups;
 use crate::order0::{self, Action, Event, Object, Occurrence};
+use crate::settings::Absorption;
 use moca_net::{
     Arithmetic, Comparison, Effect, Expr, Firing, Function, Law, LawKind, Outcome, Site,
 };
-use moca_net::{Role, Statement, Transition, Type, Variable, say};
+use moca_net::{Diagnostic, EventKind, Role, Statement, Transition, Type, Variable, say};
 use rustc_hash::FxHashSet;
 
 /// How far from 1 the probabilities of a rule may add up: tools write them with six digits.
 const SUM_TOLERANCE: f64 = 1e-5;
 
+fn kind_of(event: &Event) -> Option<EventKind> {
+    match event.kind {
+        order0::EventKind::Transition => None,
+        order0::EventKind::Fault | order0::EventKind::Unavailability => Some(EventKind::Failure),
+        order0::EventKind::Repair => Some(EventKind::Repair),
+    }
+}
+
 impl Lowering<'_> {
-    pub(super) fn transitions(&mut self, groups: &Groups, restarts_constant_delays: bool) {
+    pub(super) fn transitions(
+        &mut self,
+        groups: &Groups,
+        restarts_constant_delays: bool,
+    ) -> Result<(), Vec<Diagnostic>> {
         let objects = self.model.objects.iter();
         let rules =
             objects.flat_map(|object| object.occurrences.iter().map(move |rule| (object, rule)));
@@ -28,9 +42,11 @@ impl Lowering<'_> {
                 .extend(rule.events.iter().map(|event| self.qualified(object, event.name)));
         }
         for &(object, rule) in &rules {
+            self.check_memory(rule.heading.place)?;
             let Some(law) = &rule.events[0].law else { continue };
             let mut transition = match &rule.events[..] {
                 [event] => Transition {
+                    kind: kind_of(event),
                     effect: Effect::Sequence(self.statements(&event.actions)),
                     ..Transition::new(names.claim(self.qualified(object, event.name)))
                 },
@@ -50,6 +66,30 @@ impl Lowering<'_> {
             }
         }
         self.warn_of_double_models(&rules);
+        Ok(())
+    }
+
+    /// Lets no transition fire once `target` holds. Timed transitions are judged only when no
+    /// instantaneous one is enabled, so a guard on them alone sees only tangible states.
+    pub fn freeze_when(
+        &mut self,
+        name: &str,
+        place: Place,
+        target: &order0::Expr,
+        absorption: Absorption,
+    ) {
+        if !self.context.grow(place, 2 * self.net.transitions.len()) {
+            return;
+        }
+        let (role, name) = (Role::Defined(expr(target, self)), format!("{name}.absorbs"));
+        let reached =
+            self.net.add_variable(Variable::new(self.names.claim(name), Type::Bool, role));
+        self.note_origin(Site::Variable(reached), place);
+        for transition in &mut self.net.transitions {
+            if absorption == Absorption::AnyState || transition.delay.kind != LawKind::Immediate {
+                transition.guards.insert(0, !Expr::from(reached));
+            }
+        }
     }
 
     fn alternatives(
@@ -63,6 +103,7 @@ impl Lowering<'_> {
             let law = event.law.as_ref().filter(|_| count < rule.events.len());
             outcomes.push(Outcome {
                 name: names.claim(self.qualified(object, event.name)),
+                kind: kind_of(event),
                 probability: law.map(|law| expr(&law.parameters[0], self)),
                 effect: Effect::Sequence(self.statements(&event.actions)),
             });
@@ -124,6 +165,7 @@ impl Lowering<'_> {
             return None;
         }
         let mut twin = Transition {
+            kind: cycle.kind,
             effect: cycle.effect.clone(),
             guards: cycle.guards.clone(),
             delay: Law::new(LawKind::Dirac, [Expr::from(0.0)]),
@@ -164,7 +206,11 @@ impl Lowering<'_> {
             None => {
                 let excess = terms.into_iter().fold(Expr::from(-1.0), |sum, it| sum.then(Arithmetic::Add, it));
                 let is_wrong = Expr::Call(Function::Abs, vec![excess]).compare(Comparison::Greater, SUM_TOLERANCE.into());
-                let fail = Statement::Fail(format!("the probabilities of {} do not add up to 1", transition.name));
+                let name = &transition.name;
+                let fail = Statement::Fail(say!(
+                    "the probabilities of {name} do not add up to 1",
+                    "la somme des probabilités de {name} ne fait pas 1"
+                ));
                 let mut body = vec![Statement::If(is_wrong, vec![fail], Vec::new())];
                 if let Effect::Sequence(actions) = &mut transition.effect {
                     body.append(actions);

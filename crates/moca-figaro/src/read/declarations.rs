@@ -63,9 +63,9 @@ impl Builder<'_> {
         Class { name, parents, body: Body::default() }
     }
 
-    pub(super) fn object(&mut self, pairs: Pairs) -> Object {
+    pub(super) fn object(&mut self, pairs: Pairs, is_global: bool) -> Object {
         let words: Vec<_> = pairs.map(|pair| self.word(&pair)).collect();
-        Object { name: words[0], class: words[2], body: Body::default() }
+        Object { name: words[0], class: words[2], is_global, body: Body::default() }
     }
 
     pub(super) fn step(&mut self, mut pairs: Pairs) -> Step {

@@ -96,7 +96,7 @@ pub fn tokens(context: &mut Context, source: &Source, likely: Language) -> Vec<T
             let sign = if kind == Kind::Sign && length == 1 { first as u8 } else { 0 };
             let (name, place) = (context.name(content), start.with(at..at + length));
             tokens.push(Token { kind, name, place, keyword: None, language: likely, sign });
-            if tokens.len() > limits::FIGARO_TOKENS {
+            if tokens.len() > limits::FIGARO_TOKENS || !context.has_memory(place, 1) {
                 break;
             }
         }
@@ -147,11 +147,24 @@ pub fn scan(rest: &str, first: char) -> (Option<Kind>, usize) {
         [b'<', b'>', ..] | [b'<' | b'>' | b'?', b'=', ..] | [b'*', b'*', ..] => {
             (Some(Kind::Sign), 2)
         }
-        _ if is_in_word(first) => {
-            (Some(Kind::Word), rest.find(|it| !is_in_word(it)).unwrap_or(rest.len()))
-        }
+        _ if is_in_word(first) => (Some(Kind::Word), word_length(rest)),
         _ if "()+-*/%<>=,;?".contains(first) => (Some(Kind::Sign), 1),
         _ => (Some(Kind::Stray), first.len_utf8()),
+    }
+}
+
+/// A name may hold dots, as KB3 writes them.
+fn word_length(text: &str) -> usize {
+    let (head, rest) = text.split_at(text.find(|it| !is_in_word(it)).unwrap_or(text.len()));
+    match rest.as_bytes() {
+        // `DEFAULT.5` is a keyword and a number. No number follows the keyword `A`.
+        [b'.', b'0'..=b'9', ..] if head.len() > 1 && Keyword::in_any_language(head).is_some() => {
+            head.len()
+        }
+        _ => {
+            let end = rest.find(|it| !is_in_word(it) && it != '.').unwrap_or(rest.len());
+            head.len() + rest[..end].trim_end_matches('.').len()
+        }
     }
 }
 

@@ -26,7 +26,7 @@ pub fn document(context: &mut Context, sources: &[Source]) -> Document {
         preprocessor.read(context, source, Language::English, &mut tokens);
         let mut rest = &tokens[..];
         (reader.section, reader.holder) = (None, None);
-        while !rest.is_empty() && !context.is_abandoned() {
+        while rest.first().is_some_and(|first| context.has_memory(first.place, 1)) {
             let length = rest.iter().position(|it| it.sign == b';').map_or(rest.len(), |at| at + 1);
             rest = &rest[reader.statement(context, &rest[..length])..];
         }
@@ -217,7 +217,9 @@ impl Reader {
                 self.holder = Some(Holder::Class);
             }
             (Rule::object, _) => {
-                self.document.objects.push(builder.object(pairs));
+                self.document
+                    .objects
+                    .push(builder.object(pairs, first.english() == "SYSTEM_OBJECT"));
                 self.holder = Some(Holder::Object);
             }
             (Rule::description, _) => {

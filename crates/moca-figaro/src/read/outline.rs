@@ -4,13 +4,16 @@ use super::lexer::{Kind, Token};
 use crate::context::{Context, Place};
 use crate::keywords::Keyword;
 use moca_net::{Diagnostic, Language, Message, limits, say};
+use moca_parse::{Nesting, Stop, alternatives};
 use pest::Parser;
-use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::{Pair, Pairs};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "read/figaro.pest"]
 struct Grammar;
+
+/// The memory that a token may take until the syntax tree of its statement is built.
+const BYTES_OF_A_TOKEN: usize = 400;
 
 /// The tokens of a statement as the grammar reads them, the same in both languages.
 pub struct Outline<'t> {
@@ -33,6 +36,7 @@ pub enum Cause {
     Heading,
     TooDeep,
     TooLong,
+    NoMemory(Message),
 }
 
 impl<'t> Outline<'t> {
@@ -62,13 +66,11 @@ impl<'t> Outline<'t> {
         if let Some(at) = too_deep(self.tokens) {
             return Err(Mismatch { at, cause: Cause::TooDeep });
         }
+        limits::check_memory(self.tokens.len() * BYTES_OF_A_TOKEN)
+            .map_err(|why| Mismatch { at: 0, cause: Cause::NoMemory(why) })?;
         Grammar::parse(rule, &self.text).map_err(|error| {
-            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            let expected = match error.variant {
-                ErrorVariant::ParsingError { positives, .. } => positives,
-                ErrorVariant::CustomError { .. } => Vec::new(),
-            };
-            Mismatch { at: self.rank(at), cause: Cause::Expected(expected) }
+            let Stop { position, expected } = error.into();
+            Mismatch { at: self.rank(position), cause: Cause::Expected(expected) }
         })
     }
 
@@ -98,24 +100,21 @@ fn too_deep(tokens: &[Token]) -> Option<usize> {
     if tokens.len() <= limits::NESTING {
         return None;
     }
-    let (mut depth, mut outer) = (0, Vec::new());
+    let mut nesting = Nesting::default();
     // Anywhere else, `WITHIN` would be a name.
     let ends_count = |at: usize| {
-        tokens[at - 1].english() != "OF" && tokens.get(at + 1).is_some_and(|it| it.sign == b'(')
+        tokens[..at].last().is_some_and(|it| it.english() != "OF")
+            && tokens.get(at + 1).is_some_and(|it| it.sign == b'(')
     };
     tokens.iter().enumerate().position(|(at, token)| {
-        let floor = outer.last().map_or(0, |depth| depth + 1);
         match (token.sign, token.english()) {
-            (b'(', _) => {
-                outer.push(depth);
-                depth += 1;
-            }
-            (b')', _) => depth = outer.pop().unwrap_or(0),
-            (_, "AT_LEAST" | "VERIFYING" | "DO") => depth += 1,
-            (_, "WITHIN") if depth > floor && ends_count(at) => depth -= 1,
+            (b'(', _) => nesting.open(),
+            (b')', _) => nesting.close(),
+            (_, "AT_LEAST" | "VERIFYING" | "DO") => nesting.start_prefix(),
+            (_, "WITHIN") if ends_count(at) => nesting.end_prefix(),
             _ => {}
         }
-        depth > limits::NESTING
+        nesting.is_too_deep()
     })
 }
 
@@ -128,6 +127,7 @@ impl Mismatch {
         let text = context.text(token.name);
         let error = match &self.cause {
             Cause::TooDeep => source.too_deep(start),
+            Cause::NoMemory(why) => Diagnostic::error(why.clone()),
             Cause::TooLong => {
                 let limit = limits::FIGARO_STATEMENT;
                 Diagnostic::error(say!(
@@ -188,7 +188,7 @@ fn expected(rules: &[Rule], language: Language) -> Message {
         let spelt = |words: &[&str]| {
             Message::verbatim(format!("`{}`", spellings(words, language).join("`, `")))
         };
-        let item = match rule {
+        items.push(match rule {
             _ if wants_term => say!("an expression", "une expression"),
             Rule::infix | Rule::select | Rule::included => say!("an operator", "un opérateur"),
             Rule::word | Rule::name | Rule::names | Rule::access | Rule::binder => {
@@ -213,16 +213,8 @@ fn expected(rules: &[Rule], language: Language) -> Message {
             Rule::end => Message::verbatim("`;`"),
             _ if keyword_of(rule).is_some() => spelt(&[&format!("{rule:?}")]),
             _ => continue,
-        };
-        if !items.contains(&item) {
-            items.push(item);
-        }
+        });
     }
-    let list = |language, or: &str| {
-        let mut words: Vec<_> = items.iter().map(|item| item.text(language)).collect();
-        let last = words.pop().unwrap_or("`;`");
-        if words.is_empty() { last.into() } else { format!("{} {or} {last}", words.join(", ")) }
-    };
-    let (english, french) = (list(Language::English, "or"), list(Language::French, "ou"));
-    say!("expected {english}", "il faut {french}")
+    let wanted = alternatives(items).unwrap_or_else(|| Message::verbatim("`;`"));
+    say!("expected {it}", "il faut {it}", it = wanted)
 }

@@ -5,7 +5,6 @@ use crate::context::{Context, Name, Place};
 use crate::keywords::Keyword;
 use moca_net::{Diagnostic, Language, Source, limits, resolve_path, say};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::path::PathBuf;
 use std::rc::Rc;
 
 const DIRECTIVES: [&str; 7] = ["include", "define", "undef", "ifdef", "ifndef", "else", "endif"];
@@ -34,7 +33,7 @@ pub struct Preprocessor {
     /// The macros being expanded, which are plain words meanwhile.
     active: FxHashSet<Name>,
     /// The files being read, the main one first.
-    open_files: Vec<Option<PathBuf>>,
+    open_files: Vec<Source>,
     depth: usize,
     tokens_read: usize,
 }
@@ -49,7 +48,7 @@ impl Preprocessor {
         output: &mut Vec<Token>,
     ) {
         let tokens = lexer::tokens(context, source, likely);
-        self.open_files.push(source.path().map(PathBuf::from));
+        self.open_files.push(source.clone());
         let mut branches: Vec<Branch> = Vec::new();
         for piece in tokens.split_inclusive(|token| token.kind == Kind::EndOfDirective) {
             let start = piece.iter().position(|token| token.kind == Kind::Directive);
@@ -162,7 +161,7 @@ impl Preprocessor {
     fn include(&mut self, context: &mut Context, file: &Token, output: &mut Vec<Token>) {
         let name = context.text(file.name);
         let relative = resolve_path(&name, None);
-        let folders = self.open_files.iter().flatten().filter_map(|path| path.parent());
+        let folders = self.open_files.iter().filter_map(|source| source.path()?.parent());
         let beside = folders.rev().map(|folder| folder.join(&relative)).find(|it| it.is_file());
         if self.open_files.len() > limits::INCLUDE_DEPTH {
             let limit = limits::INCLUDE_DEPTH;
@@ -171,7 +170,8 @@ impl Preprocessor {
                 "`#include` dépasse la limite de {limit} fichiers imbriqués : \"{name}\" s'inclut-il lui-même ?"
             ));
         }
-        match Source::read(&beside.unwrap_or(relative)) {
+        let including = self.open_files.last().expect("a directive stands in a file");
+        match including.open(&beside.unwrap_or(relative)) {
             Ok(source) => {
                 if self.count(context, file.place, COST_OF_A_FILE + source.text().len() / 16) {
                     self.read(context, &source, file.language, output);

@@ -11,6 +11,7 @@ mod wrong;
 
 use moca_net::{Diagnostic, Net, Source, Translation};
 use moca_stats::{Estimator, Results};
+use moca_testing::assert_probability;
 
 fn show(diagnostics: &[Diagnostic]) -> String {
     diagnostics.iter().map(|it| format!("{it}\n")).collect()
@@ -39,14 +40,10 @@ fn simulate(net: &Net, stories: u64) -> Results {
 fn run(text: &str, options: &str, stories: u64) -> Results {
     let net = translate(text, options).net;
     let flat = moca_figaro::instantiate(&[Source::new("model.fi", text)], "").unwrap().text;
-    let printed = Source::new("net.mok", moca_syntax::print_net(&net));
-    let loaded = moca_syntax::moca12::translate(&[printed], &[])
-        .unwrap_or_else(|it| panic!("{}", show(&it)));
     let sample =
         |net: &Net| simulate(net, 20).estimators().map(Estimator::parts).collect::<Vec<_>>();
     assert_eq!(sample(&net), sample(&translate(&flat, options).net), "{flat}");
-    assert_eq!(sample(&net), sample(&loaded[0].net));
-    simulate(&net, stories)
+    moca_testing::simulate(&net, stories)
 }
 
 /// The first statistic of an observer, at each of its times.
@@ -67,11 +64,4 @@ fn values(text: &str, expression: &str, times: &str) -> Vec<f64> {
 
 fn value(text: &str, expression: &str) -> f64 {
     values(text, expression, "1")[0]
-}
-
-#[track_caller]
-fn assert_probability(estimator: &Estimator, exact: f64, what: &str) {
-    let error = (exact * (1.0 - exact) / estimator.samples() as f64).sqrt();
-    let mean = estimator.mean().unwrap();
-    assert!((mean - exact).abs() <= 4.5 * error + 1e-12, "{what}: {mean} against {exact}");
 }

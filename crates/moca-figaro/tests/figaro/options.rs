@@ -1,6 +1,6 @@
 //! `-target`, `-observe`, `-groups` and `-mcp`.
 
-use crate::{estimators, refusal, show, simulate, translate, values_with};
+use crate::{assert_probability, estimators, refusal, run, show, simulate, translate, values_with};
 
 const MODEL: &str = "GROUP_NAMES one; two;
     OBJECT o IS_A t; EFFECT a; b; c; FAILURE f;
@@ -63,7 +63,7 @@ fn a_settings_file_gives_the_study() {
         <ETATS><ETAT NOM="lost" TYPE="ANALYSE" EXPRESSION="f(o) AND a(o) &lt;&gt; b(o)"/></ETATS>
         <INDICATEURS>
           <INDICATEUR NOM="Down" EXPRESSION="1 + STATE_TIME(lost)" FONCTION="MOYENNE" TYPE="LOCAL"/>
-          <INDICATEUR NOM="Other" EXPRESSION="lost" TYPE="GLOBAL"/>
+          <INDICATEUR NOM="Other" EXPRESSION="lost" TYPE="AUTRE"/>
         </INDICATEURS></AMC_ENTREES>"#;
     std::fs::write(file.path(), settings).unwrap();
     let option = format!("-mcp '{}'", file.path().display());
@@ -78,11 +78,60 @@ fn a_settings_file_gives_the_study() {
     let translation = translate(MODEL, &option);
     let warnings = show(&translation.warnings);
     assert_eq!((translation.stories, translation.warnings.len()), (Some(500), 2));
-    assert!(
-        warnings.contains("`NOUVEAU`") && warnings.contains("its type is GLOBAL"),
-        "{warnings}"
-    );
+    assert!(warnings.contains("`NOUVEAU`") && warnings.contains("its type is AUTRE"), "{warnings}");
 
     std::fs::write(file.path(), settings.replace("T1=\"20\"", "T1=\"20,5\"")).unwrap();
     assert!(refusal(MODEL, &option).contains("not `20,5`"));
+}
+
+/// A file of settings, with the times 0, 10 and 20, and the option that names it.
+fn settings(content: &str) -> (tempfile::NamedTempFile, String) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let times = r#"<HISTOIRE><INTERVALLE T0="0" T1="20" N="2"/></HISTOIRE>"#;
+    std::fs::write(file.path(), format!("<AMC_ENTREES>{times}{content}</AMC_ENTREES>")).unwrap();
+    let option = format!("-mcp '{}'", file.path().display());
+    (file, option)
+}
+
+#[test]
+fn a_global_indicator_is_read_at_the_horizon_alone() {
+    let (_file, option) =
+        settings(r#"<INDICATEUR NOM="x" EXPRESSION="STATE_TIME(f(o))" TYPE="GLOBAL"/>"#);
+    for (more, value) in [("", 5.0), ("-duration 100", 85.0), ("-times 'at 1, 17'", 2.0)] {
+        let results = run(MODEL, &format!("{option} {more}"), 1);
+        let values: Vec<_> = estimators(&results, "x").iter().map(|it| it.mean()).collect();
+        assert_eq!(values, [Some(value)]);
+    }
+}
+
+#[test]
+fn an_absorbing_target_freezes_the_history() {
+    // After each loss of the grid, the engine starts at once, but one time in four it does not.
+    let model = "OBJECT o IS_A t; ATTRIBUTE lost DOMAIN BOOLEAN = FALSE; asked DOMAIN BOOLEAN = FALSE;
+        OCCURRENCE IF NOT lost MAY_OCCUR FAULT cut DIST EXP (0.1) INDUCING lost <-- TRUE, asked <-- TRUE;
+        IF asked MAY_OCCUR FAULT stalls DIST INS (0.25) INDUCING asked <-- FALSE
+            OR_ELSE TRANSITION starts INDUCING asked <-- FALSE, lost <-- FALSE;
+        IF lost MAY_OCCUR REPAIR mended DIST EXP (0.5) INDUCING lost <-- FALSE;";
+    let by_20 = |rate: f64| 1.0 - (-20.0 * rate).exp();
+    for (constraints, exact) in [
+        ("ABSORBANT", by_20(0.1)),
+        ("TANGIBLE, ABSORBANT", by_20(0.025)),
+        ("", 0.025 / 0.525 * by_20(0.525)),
+    ] {
+        let (_file, option) = settings(&format!(
+            r#"<ETAT NOM="down" TYPE="CIBLE" CONTRAINTE="{constraints}" EXPRESSION="lost(o)"/>
+               <INDICATEUR NOM="x" EXPRESSION="down" TYPE="LOCAL"/>"#
+        ));
+        assert_probability(&estimators(&run(model, &option, 10_000), "x")[2], exact, constraints);
+        let warnings = show(&translate(model, &option).warnings);
+        assert_eq!(warnings.contains("not been compared"), !constraints.is_empty(), "{warnings}");
+    }
+}
+
+#[test]
+fn no_text_hides_the_depth_of_a_settings_file() {
+    for level in ["<a>", r#"<a b="/>">"#, "<a><!-- </a> -->", "<a><![CDATA[</a>]]>", "<a>/>"] {
+        let (_file, option) = settings(&level.repeat(5_000));
+        assert!(refusal(MODEL, &option).contains("limit of 1000"), "{level}");
+    }
 }

@@ -177,3 +177,11 @@ fn an_exponent_with_a_minus_sign_gives_a_fraction() {
     assert_eq!(value(model, "2 ** -n(o)"), 0.125);
     assert_eq!(value(model, "2 ** n(o) / 3"), 2.0);
 }
+
+#[test]
+fn a_name_may_hold_dots() {
+    let model = "OBJECT A.1 IS_A t; CONSTANT k DOMAIN REAL =.5;
+        OBJECT bus.north.2 IS_A t; ATTRIBUTE x DOMAIN REAL REINITIALISATION.25;
+        INTERACTION THEN x(bus.north.2) <-- k OF A.1 + 1.;";
+    assert_eq!(value(model, "x(bus.north.2) + k(A.1)"), 2.0);
+}
