@@ -1,9 +1,9 @@
 //! Banks: results that know their net and their histories, so that they can go on and merge.
 
-use crate::ledger::too_many_stories;
-use crate::{Capacity, Ledger, Numbering, Results, Sequences};
-use moca_net::{Diagnostic, Fingerprint, Net, limits, say};
+use crate::{Capacity, Computation, Description, Ledger, Levels, Numbering, Results, Sequences};
+use moca_net::{Diagnostic, Fingerprint, Message, Net, ObserverId, say};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// What one sample of a bank is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,15 @@ pub struct UnfinishedSet {
     pub results: Results,
 }
 
-/// The results of some histories of one net.
+/// What `result add` has taken in from the net with other constants or another initial state.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Variant {
+    pub fingerprint: Fingerprint,
+    pub histories: Ledger,
+    pub sets: Ledger,
+}
+
+/// The results of some histories of one net, or figures that were [computed](Bank::computed) for it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bank {
     /// Its name.
@@ -42,6 +50,9 @@ pub struct Bank {
     pub(crate) sets: Ledger,
     pub(crate) unfinished: Option<UnfinishedSet>,
     pub(crate) sequences: Vec<Sequences>,
+    pub(crate) description: Option<Arc<Description>>,
+    pub(crate) variants: Vec<Variant>,
+    pub(crate) computation: Option<Computation>,
 }
 
 impl Bank {
@@ -62,6 +73,9 @@ impl Bank {
             sets: Ledger::default(),
             unfinished: None,
             sequences: Vec::new(),
+            description: Some(Description::of(net).into()),
+            variants: Vec::new(),
+            computation: None,
         }
     }
 
@@ -72,9 +86,39 @@ impl Bank {
         Bank { results, ..bank }
     }
 
+    /// A bank with no history of a rare-event run for `observer`, whose guide is made in the way `guide`.
+    pub fn weighted(name: impl Into<String>, net: &Net, observer: ObserverId, guide: u32) -> Bank {
+        let description = Some(Description::of_some(net, Some(&[observer])).into());
+        Bank {
+            results: Results::to_weigh(net, observer, guide),
+            description,
+            ..Bank::new(name, net)
+        }
+    }
+
+    /// The observer of its rare-event run, if it holds one.
+    pub fn rare_state(&self) -> Option<&str> {
+        self.results
+            .weighing
+            .as_ref()
+            .and(self.results.observers.first())
+            .map(|it| it.name.as_str())
+    }
+
+    /// What a reader of its figures must know of the method, if that is `solve` or a rare-event run.
+    pub fn caveats(&self) -> impl Iterator<Item = &Message> {
+        let computed = self.computation.iter().flat_map(|it| &it.caveats);
+        computed.chain(self.results.weighing.iter().flat_map(|it| &it.caveats))
+    }
+
     /// Its statistics.
     pub fn results(&self) -> &Results {
         &self.results
+    }
+
+    /// The fingerprint of its net, unless it [is mixed](Self::is_mixed) from several.
+    pub fn fingerprint(&self) -> Option<Fingerprint> {
+        (!self.is_mixed()).then_some(self.fingerprint)
     }
 
     /// What one of its samples is.
@@ -102,9 +146,75 @@ impl Bank {
         self.last_seed
     }
 
+    /// What stands for the current seed of Moca-RP's one generator: a whole number of 12 digits, which
+    /// is none of its seeds and changes with each history.
+    pub fn next_seed(&self) -> f64 {
+        let of_last_seed = self.histories.ranks_in(Numbering::of_seed(self.last_seed));
+        let last_set = self.sets.stretches.last().map(|it| it.numbering.locate(it.ranks.end - 1));
+        let position = [
+            self.last_seed.to_bits(),
+            self.stories,
+            of_last_seed.last().map_or(0, |ranks| ranks.end),
+            last_set.map_or(0, |(seed, number)| seed.to_bits().wrapping_add(number)),
+            self.unfinished.as_ref().map_or(0, |it| it.results.samples),
+        ];
+        let mut hash = position.into_iter().fold(0, |hash, word| scatter(hash ^ word));
+        loop {
+            const SMALLEST: u64 = 100_000_000_000;
+            let seed = (SMALLEST + hash % (9 * SMALLEST)) as f64;
+            if self.holdings().all(|(_, it, _)| it.ranks_in(Numbering::of_seed(seed)).is_empty()) {
+                return seed;
+            }
+            hash = scatter(hash);
+        }
+    }
+
+    /// The seed that draws its parameter sets, if it has drawn any.
+    pub fn seed_of_sets(&self) -> Option<f64> {
+        let begun = self.unfinished.as_ref().map(|it| it.set.0);
+        self.sets.numbering().or(begun).map(|numbering| numbering.seed)
+    }
+
+    /// The net that it was run with. A version-1 file does not tell.
+    pub fn description(&self) -> Option<&Description> {
+        self.description.as_deref()
+    }
+
+    /// Says whether it [fits](Self::fits) `net`, and if so takes from it the description that it may lack.
+    pub fn attach_to(&mut self, net: &Net) -> bool {
+        if self.description.is_none() && !self.fits(net) {
+            self.respell_for(net);
+        }
+        let fits = self.fits(net);
+        if fits && self.description.is_none() {
+            self.description = Some(Description::of(net).into());
+        }
+        fits
+    }
+
     /// The sequences that were gathered, for each state.
     pub fn sequences(&self) -> &[Sequences] {
         &self.sequences
+    }
+
+    /// The quantiles that it gives, if it has the distributions of its samples.
+    pub fn quantiles(&self) -> Option<&Levels> {
+        self.results.spread.as_ref().map(|spread| &spread.levels)
+    }
+
+    /// Has it give the quantiles `levels`, in place of any others.
+    pub fn ask_quantiles(&mut self, levels: &Levels) -> Result<(), Diagnostic> {
+        self.results.ask_quantiles(levels).then_some(()).ok_or_else(|| {
+            let name = &self.name;
+            let refusal = Diagnostic::error(say!(
+                "bank `{name}` holds histories that were run without `quantiles`, which would be those of only a part of it",
+                "la banque `{name}` contient des histoires simulées sans `quantiles`, qui ne seraient ceux que d'une partie d'entre elles"
+            ));
+            refusal.note(say!(
+                "use another bank, or empty this one with `result clear`",
+                "utilisez une autre banque, ou videz celle-ci avec `result clear`"
+            ))
+        })
     }
 
     /// Which histories it holds, or which drawn parameter sets.
@@ -120,100 +230,35 @@ impl Bank {
         self.unfinished.as_ref()
     }
 
-    /// Whether it holds no history at all.
+    /// Whether it holds no history at all, and no computed figure.
     pub fn is_empty(&self) -> bool {
-        self.stories == 0 && self.unfinished.is_none()
+        self.stories == 0 && self.unfinished.is_none() && self.computation.is_none()
     }
 
     /// Whether its results are those of `net` as it is now, name and title aside.
     pub fn belongs_to(&self, net: &Net) -> bool {
-        self.is_of_same_net(&Bank::new("", net))
+        !self.is_mixed() && self.fits(net)
     }
 
-    /// Whether it holds every history and parameter set of `other`, so that replacing `other` loses nothing.
-    pub fn includes(&self, other: &Bank) -> bool {
-        let covers = |own: &Ledger, other: &Ledger| {
-            other.stretches.iter().all(|wanted| {
-                let held = own.ranks_in(wanted.numbering);
-                held.iter().any(|it| it.start <= wanted.ranks.start && wanted.ranks.end <= it.end)
-            })
+    /// Whether it belongs to `net`, or [is mixed](Self::is_mixed) from parameter sets of `net`.
+    pub fn fits(&self, net: &Net) -> bool {
+        let is_same = match self.description().filter(|_| self.is_mixed()) {
+            Some(description) => description.structure == net.structure(),
+            None => self.fingerprint == net.fingerprint(),
         };
-        let has_begun = |begun: &UnfinishedSet| {
-            let (numbering, rank) = begun.set;
-            let is_further = |own: &UnfinishedSet| {
-                own.set == begun.set && own.results.samples >= begun.results.samples
-            };
-            self.unfinished.as_ref().is_some_and(is_further)
-                || self.sets.ranks_in(numbering).iter().any(|ranks| ranks.contains(&rank))
-        };
-        other.is_empty()
-            || self.is_of_same_net(other)
-                && self.sampling == other.sampling
-                && self.stories >= other.stories
-                && (other.sets.count() == 0 || self.first_seed == other.first_seed)
-                && covers(&self.histories, &other.histories)
-                && covers(&self.sets, &other.sets)
-                && other.unfinished.as_ref().is_none_or(has_begun)
+        let is_partial = self.computation.is_some() || self.results.weighing.is_some();
+        is_same && (is_partial || self.results.has_layout_of(&Results::empty(net)))
     }
 
-    /// `result merge`: takes in the samples of `other`. A refusal changes nothing.
-    pub fn merge(&mut self, other: &Bank, capacity: Capacity) -> Result<(), Diagnostic> {
-        if other.is_empty() {
-            return Ok(());
-        }
-        self.check_union(other)?;
-        if self.is_empty() {
-            *self = Bank { name: std::mem::take(&mut self.name), ..other.clone() };
-            return Ok(());
-        }
-        if self.sampling != other.sampling {
-            let (sets, plain) = match self.sampling {
-                Sampling::ParameterSets => (&self.name, &other.name),
-                Sampling::Histories => (&other.name, &self.name),
-            };
-            let refusal = Diagnostic::error(say!(
-                "the samples of bank `{sets}` are parameter sets, and those of `{plain}` are histories",
-                "les échantillons de la banque `{sets}` sont des jeux de paramètres, et ceux de `{plain}` des histoires"
-            ));
-            return Err(refusal.note(say!(
-                "`result add` takes in a bank of histories as one parameter set",
-                "`result add` ajoute une banque d'histoires comme un seul jeu de paramètres"
-            )));
-        }
-        self.merge_results(other, capacity);
-        other.sequences.iter().for_each(|more| self.record_sequences(more));
-        self.unfinished = self.unfinished.take().or_else(|| other.unfinished.clone());
-        self.note_bank(other);
-        Ok(())
+    /// Whether `result add` has given it sets that differ by their constants or their initial state.
+    pub fn is_mixed(&self) -> bool {
+        !self.variants.is_empty()
     }
 
-    /// `result add`: takes in the means of `other` as one parameter set. A refusal changes nothing.
-    pub fn add(&mut self, other: &Bank, capacity: Capacity) -> Result<(), Diagnostic> {
-        let (own, name) = (&self.name, &other.name);
-        if !self.is_empty() && self.sampling == Sampling::Histories {
-            return Err(Diagnostic::error(say!(
-                "the samples of bank `{own}` are histories, so it cannot take a parameter set: use `result merge`, or a new bank",
-                "les échantillons de la banque `{own}` sont des histoires, elle ne peut donc pas recevoir un jeu de paramètres : utilisez `result merge`, ou une nouvelle banque"
-            )));
-        }
-        match (other.stories, other.parameter_sets()) {
-            (0, _) => Err(Diagnostic::error(say!(
-                "bank `{name}` has no result",
-                "la banque `{name}` n'a aucun résultat"
-            ))),
-            (_, Some(1)) => self.merge(other, capacity),
-            (_, Some(sets)) => Err(Diagnostic::error(say!(
-                "bank `{name}` holds {sets} parameter sets, not one: use `result merge`",
-                "la banque `{name}` contient {sets} jeux de paramètres, et non un seul : utilisez `result merge`"
-            ))),
-            (_, None) => {
-                self.check_union(other)?;
-                self.begin(Sampling::ParameterSets, other.first_seed);
-                self.add_sample(other.results.clone(), self.results.samples + 1, true, capacity);
-                self.note_bank(other);
-                Ok(())
-            }
-        }
+    /// Each net that it has results of, with the histories and the parameter sets that it holds of it.
+    pub(crate) fn holdings(&self) -> impl Iterator<Item = (Fingerprint, &Ledger, &Ledger)> {
+        let variants = self.variants.iter().map(|it| (it.fingerprint, &it.histories, &it.sets));
+        [(self.fingerprint, &self.histories, &self.sets)].into_iter().chain(variants)
     }
 
     /// Takes in the `results` of the histories of `numbering` from the rank `first` on, which it does not
@@ -265,10 +310,13 @@ impl Bank {
 
     /// Whether both hold results of one net.
     pub fn is_of_same_net(&self, other: &Bank) -> bool {
-        self.fingerprint == other.fingerprint && self.results.has_layout_of(&other.results)
+        !self.is_mixed()
+            && !other.is_mixed()
+            && self.fingerprint == other.fingerprint
+            && self.results.has_layout_of(&other.results)
     }
 
-    fn begin(&mut self, sampling: Sampling, seed: f64) {
+    pub(crate) fn begin(&mut self, sampling: Sampling, seed: f64) {
         if self.is_empty() {
             (self.sampling, self.first_seed, self.last_seed) = (sampling, seed, seed);
         }
@@ -281,85 +329,69 @@ impl Bank {
         self.histories.insert(numbering, ranks);
     }
 
-    fn note_bank(&mut self, other: &Bank) {
-        self.stories += other.stories;
-        self.last_seed = other.last_seed;
-        self.histories.extend(&other.histories);
-        self.sets.extend(&other.sets);
-    }
-
-    fn add_sample(&mut self, mut set: Results, number: u64, whole: bool, capacity: Capacity) {
+    pub(crate) fn add_sample(
+        &mut self,
+        mut set: Results,
+        number: u64,
+        whole: bool,
+        capacity: Capacity,
+    ) {
         set.renumber(|_| number);
         self.results.add_set(&set, number, whole, capacity);
     }
+}
 
-    /// Histograms are put end to end, except that shards of one run go back into the order of that run.
-    fn merge_results(&mut self, other: &Bank, capacity: Capacity) {
-        let numbering = self.ledger().numbering();
-        let is_shard = |bank: &Bank| {
-            let ledger = bank.ledger();
-            ledger.count() == bank.results.samples
-                && ledger.stretches.iter().all(|it| Some(it.numbering) == numbering)
-        };
-        if !(is_shard(self) && is_shard(other)) {
-            let (mut more, offset) = (other.results.clone(), self.results.samples);
-            more.renumber(|number| number.saturating_add(offset));
-            return self.results.merge(&more, capacity);
-        }
-        let kept: Vec<_> = self.results.histograms_mut().map(|it| it.values.len()).collect();
-        self.results.merge(&other.results, Capacity { histogram: usize::MAX, ..capacity });
-        for (histogram, kept) in self.results.histograms_mut().zip(kept) {
-            let excess = histogram.values.len().saturating_sub(capacity.histogram.max(kept));
-            histogram.values.sort_by_key(|&(number, _)| number);
-            histogram.values.truncate(histogram.values.len() - excess);
-            histogram.dropped = histogram.dropped.saturating_add(excess as u64);
-        }
+/// A bank of computed figures holds no history, so it never merges or goes on.
+impl Bank {
+    /// A bank of the `results` that [`Results::to_compute`] laid out for `net` and `observers`.
+    pub fn computed(
+        name: impl Into<String>,
+        net: &Net,
+        observers: Option<&[ObserverId]>,
+        results: Results,
+        computation: Computation,
+    ) -> Bank {
+        let description = Description::of_some(net, observers);
+        let (description, computation) = (Some(description.into()), Some(computation));
+        Bank { results, description, computation, ..Bank::new(name, net) }
     }
 
-    /// Checks that both banks are of one net, and hold nothing in common.
-    fn check_union(&self, other: &Bank) -> Result<(), Diagnostic> {
-        let (own, name) = (&self.name, &other.name);
-        if !self.is_of_same_net(other) {
+    /// How its figures were computed, if they were not sampled.
+    pub fn computation(&self) -> Option<&Computation> {
+        self.computation.as_ref()
+    }
+
+    /// Refuses a computed bank to work that adds histories to it, or takes its own.
+    pub fn check_sampled(&self) -> Result<(), Diagnostic> {
+        let name = &self.name;
+        self.computation.as_ref().map_or(Ok(()), |_| {
             let refusal = Diagnostic::error(say!(
-                "banks `{own}` and `{name}` are not results of the same net",
-                "les banques `{own}` et `{name}` ne sont pas des résultats du même réseau"
+                "bank `{name}` was computed by `solve`: it holds no history, so it neither merges nor goes on",
+                "la banque `{name}` a été calculée par `solve` : elle ne contient aucune histoire, et ne peut donc ni fusionner ni se poursuivre"
             ));
-            return Err(refusal.note(say!(
-                "if the net has changed, drop the older bank with `result clear`",
-                "si le réseau a changé, supprimez la banque la plus ancienne avec `result clear`"
-            )));
-        }
-        let twice = if let Some((seed, story)) = self.histories.shared_with(&other.histories) {
-            say!(
-                "banks `{own}` and `{name}` both hold history {story} of seed {seed}, which would be counted twice",
-                "les banques `{own}` et `{name}` contiennent toutes deux l'histoire {story} de la graine {seed}, qui serait comptée deux fois"
-            )
-        } else if let Some((seed, set)) = self.sets.shared_with(&other.sets) {
-            say!(
-                "banks `{own}` and `{name}` both hold parameter set {set} of seed {seed}, which would be counted twice",
-                "les banques `{own}` et `{name}` contiennent toutes deux le jeu de paramètres {set} de la graine {seed}, qui serait compté deux fois"
-            )
-        } else {
-            return self.check_room(other);
-        };
-        Err(Diagnostic::error(twice).note(say!(
-            "give each run its own `seed`, or its own `shard`",
-            "donnez à chaque simulation sa propre graine (`seed`) ou sa propre part (`shard`)"
-        )))
+            Err(refusal.note(say!(
+                "use another bank, or empty this one with `result clear`",
+                "utilisez une autre banque, ou videz celle-ci avec `result clear`"
+            )))
+        })
     }
 
-    fn check_room(&self, other: &Bank) -> Result<(), Diagnostic> {
-        let limit = limits::STRETCHES;
-        let stretches = |bank: &Bank| bank.histories.stretches.len() + bank.sets.stretches.len();
-        if self.stories + other.stories > limits::STORIES {
-            Err(too_many_stories().into())
-        } else if stretches(self) + stretches(other) > limit {
-            Err(Diagnostic::error(say!(
-                "a bank is made of at most {limit} separate runs",
-                "une banque réunit au plus {limit} simulations distinctes"
-            )))
-        } else {
-            Ok(())
-        }
+    /// Whether it was computed for the net of `other`, and has all the rows of that one.
+    pub(crate) fn computes_all_of(&self, other: &Bank) -> bool {
+        let (own, others) = (&self.results, &other.results);
+        self.computation.is_some()
+            && self.fingerprint == other.fingerprint
+            && own.transitions.len() >= others.transitions.len()
+            && own.places.len() >= others.places.len()
+            && (own.has_limits() || !others.has_limits())
+            && others.observers.iter().all(|it| own.observer(&it.name).is_some())
     }
+}
+
+/// The SplitMix64 step.
+fn scatter(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ (word >> 31)
 }

@@ -1,6 +1,51 @@
 //! The mean and the variance of a sample, by the recurrences of annex C of the Moca-RP manual.
 
-/// A running mean and variance.
+/// A mean that was computed, not sampled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Computed {
+    /// It lies between these two, both included.
+    Between(f64, f64),
+    /// The method gives this value, and no bounds.
+    About(f64),
+}
+
+impl Computed {
+    /// Its value, or the middle of its bounds.
+    pub fn mean(self) -> f64 {
+        match self {
+            Computed::Between(low, high) => low.midpoint(high),
+            Computed::About(value) => value,
+        }
+    }
+
+    /// How far its bounds are from its [`mean`](Self::mean).
+    pub fn half_width(self) -> Option<f64> {
+        let Computed::Between(low, high) = self else { return None };
+        Some((high - self.mean()).max(self.mean() - low))
+    }
+}
+
+impl From<Computed> for Estimator {
+    fn from(computed: Computed) -> Estimator {
+        let (mean, squares, source) = match computed {
+            Computed::Between(low, high) => (low, high, Source::Bounds),
+            Computed::About(value) => (value, 0.0, Source::Value),
+        };
+        Estimator { count: 0, mean, squares, source }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Source {
+    #[default]
+    Samples,
+    /// There is no sample, and the two reals are bounds.
+    Bounds,
+    /// There is no sample, and the first real is a value.
+    Value,
+}
+
+/// A running mean and variance, or in a computed bank a [`Computed`] mean. The default is an empty figure.
 ///
 /// The recurrences work on deviations from the mean, so a large mean does not drown a small variance.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -9,6 +54,7 @@ pub struct Estimator {
     mean: f64,
     /// The sum of the squared deviations from the mean.
     squares: f64,
+    source: Source,
 }
 
 impl Estimator {
@@ -17,12 +63,22 @@ impl Estimator {
 
     /// An estimator from what [`parts`](Self::parts) gave.
     pub fn from_parts(count: u64, mean: f64, squares: f64) -> Estimator {
-        if count == 0 { Estimator::default() } else { Estimator { count, mean, squares } }
+        let source = Source::Samples;
+        if count == 0 { Estimator::default() } else { Estimator { count, mean, squares, source } }
+    }
+
+    /// What was computed, if that is how it was had.
+    pub fn computed(&self) -> Option<Computed> {
+        match self.source {
+            Source::Samples => None,
+            Source::Bounds => Some(Computed::Between(self.mean, self.squares)),
+            Source::Value => Some(Computed::About(self.mean)),
+        }
     }
 
     /// The number of samples, their mean, and the sum of their squared deviations.
     pub fn parts(&self) -> (u64, f64, f64) {
-        (self.count, self.mean, self.squares)
+        if self.count == 0 { (0, 0.0, 0.0) } else { (self.count, self.mean, self.squares) }
     }
 
     /// Adds a sample.
@@ -58,9 +114,9 @@ impl Estimator {
         self.count
     }
 
-    /// The mean, if there is a sample.
+    /// The mean, if there is a sample or it was computed.
     pub fn mean(&self) -> Option<f64> {
-        (self.count > 0).then_some(self.mean)
+        (self.count > 0).then_some(self.mean).or_else(|| self.computed().map(Computed::mean))
     }
 
     /// The standard deviation, divided by N - 1, if there are two samples.
@@ -68,9 +124,22 @@ impl Estimator {
         (self.count > 1).then(|| (self.squares / (self.count - 1) as f64).sqrt())
     }
 
-    /// The half-width of the 90 % confidence interval of the mean, 1.64 σ/√N.
+    /// The half-width of the 90 % confidence interval of the mean, 1.64 σ/√N, or that of its bounds.
     pub fn ci90(&self) -> Option<f64> {
+        if let Some(computed) = self.computed() {
+            return computed.half_width();
+        }
         self.std_dev().map(|deviation| Estimator::Z90 * deviation / (self.count as f64).sqrt())
+    }
+
+    /// How many samples the gap between the mean and `usual` rests on: (Σd)²/Σd², where d is a sample's
+    /// distance to `usual`. For a probability and 0, that is the number of histories in the state.
+    pub fn hits(&self, usual: f64) -> f64 {
+        let (count, gap) = (self.count as f64, self.mean - usual);
+        if self.count == 0 || gap == 0.0 {
+            return 0.0;
+        }
+        count / (1.0 + self.squares / count / gap / gap)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Everything that a run has measured, with the names needed to display it.
 
-use crate::{Chronogram, Estimator, Histogram};
+use crate::{Chronogram, Estimator, Histogram, Spread, Weighing};
 use moca_net::{Instant, Net, Statistic};
+use std::borrow::Cow;
 
 /// The bounds on the memory of histograms and chronograms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,10 @@ pub struct Results {
     pub places: Vec<PlaceResults>,
     /// One for each observer.
     pub observers: Vec<ObserverResults>,
+    /// The distributions, if they were gathered for every sample.
+    pub spread: Option<Spread>,
+    /// How they were weighed, in a rare-event run.
+    pub weighing: Option<Weighing>,
 }
 
 /// The statistics of a transition.
@@ -57,6 +62,10 @@ pub struct PlaceResults {
     pub mean_marking: Estimator,
     /// Its marking at the end of a history.
     pub final_marking: Estimator,
+    /// The limit of its mean marking over an ever longer history, if that was computed.
+    pub mean_limit: Option<Estimator>,
+    /// The same for its final marking.
+    pub final_limit: Option<Estimator>,
 }
 
 /// The statistics of an observer.
@@ -81,13 +90,60 @@ pub struct Series {
     pub estimators: Vec<Estimator>,
     /// The samples at the last instant, if the observer has the flag `HST`.
     pub histogram: Option<Histogram>,
+    /// The same at the end of the history, if the observer [stops earlier](ObserverResults::stops_before).
+    /// Results that hold histories of a version-1 bank lack it.
+    pub end: Option<End>,
+    /// Its limit in the long run, if that was computed.
+    pub limit: Option<Estimator>,
+}
+
+/// A statistic at the end of the history.
+#[derive(Clone, Debug, PartialEq)]
+pub struct End {
+    /// Its mean.
+    pub estimator: Estimator,
+    /// Its samples, if the observer has the flag `HST`.
+    pub histogram: Option<Histogram>,
+}
+
+impl Series {
+    /// Its estimators at each instant, then at the end.
+    pub fn each_estimator_mut(&mut self) -> impl Iterator<Item = &mut Estimator> {
+        self.estimators.iter_mut().chain(self.end.as_mut().map(|end| &mut end.estimator))
+    }
+
+    /// Its histograms, at the last instant then at the end, each with the estimator of the same samples.
+    pub(crate) fn histograms(&self) -> impl Iterator<Item = (&Histogram, &Estimator)> {
+        let at_end =
+            self.end.iter().flat_map(|end| end.histogram.as_ref().zip(Some(&end.estimator)));
+        self.histogram.as_ref().zip(self.estimators.last()).into_iter().chain(at_end)
+    }
+
+    fn histograms_mut(&mut self) -> impl Iterator<Item = &mut Histogram> {
+        self.histogram.iter_mut().chain(self.end.iter_mut().flat_map(|end| &mut end.histogram))
+    }
 }
 
 impl ObserverResults {
+    /// Whether its last instant comes before the end of a history of this `duration`.
+    pub fn stops_before(&self, duration: f64) -> bool {
+        stop_before(&self.instants, duration)
+    }
+
+    /// Its instants, then an infinite one if a series has a limit.
+    pub fn instants_and_limit(&self) -> impl Iterator<Item = Instant> + Clone {
+        let has_limit = self.series.iter().any(|series| series.limit.is_some());
+        self.instants.iter().copied().chain(has_limit.then(|| Instant::at(f64::INFINITY)))
+    }
+
     /// The series of `statistic`, if it is measured.
     pub fn series(&self, statistic: Statistic) -> Option<&Series> {
         self.series.iter().find(|series| series.statistic == statistic)
     }
+}
+
+fn stop_before(instants: &[Instant], duration: f64) -> bool {
+    instants.last() != Some(&Instant::at(duration))
 }
 
 impl Results {
@@ -107,13 +163,19 @@ impl Results {
             sojourn: none,
             mean_marking: none,
             final_marking: none,
+            mean_limit: None,
+            final_limit: None,
         });
         let observers = net.observers.iter().map(|observer| {
             let instants = net.instants_of(observer).unwrap_or_default();
+            let histogram = || observer.histogram.then(Histogram::default);
+            let has_end = stop_before(&instants, net.horizon());
             let series = net.statistics_of(observer).iter().map(|statistic| Series {
                 statistic,
                 estimators: vec![none; instants.len()],
-                histogram: observer.histogram.then(Histogram::default),
+                histogram: histogram(),
+                end: has_end.then(|| End { estimator: none, histogram: histogram() }),
+                limit: None,
             });
             ObserverResults {
                 name: observer.name.clone(),
@@ -125,9 +187,11 @@ impl Results {
         Results {
             duration: net.horizon(),
             samples: 0,
-            transitions: transitions.collect(),
-            places: places.collect(),
+            transitions: if net.observers_only { Vec::new() } else { transitions.collect() },
+            places: if net.observers_only { Vec::new() } else { places.collect() },
             observers: observers.collect(),
+            spread: None,
+            weighing: None,
         }
     }
 
@@ -136,13 +200,15 @@ impl Results {
         self.observers.iter().find(|observer| observer.name == name)
     }
 
-    /// Every estimator: transitions, then places, then observers by statistic and instant.
+    /// Every estimator: transitions, then places, then observers by statistic and instant, the end last.
     pub fn estimators(&self) -> impl Iterator<Item = &Estimator> {
         let transitions = self.transitions.iter().map(|it| &it.firings);
         let places =
             self.places.iter().flat_map(|it| [&it.sojourn, &it.mean_marking, &it.final_marking]);
-        let series = self.observers.iter().flat_map(|it| &it.series);
-        transitions.chain(places).chain(series.flat_map(|it| &it.estimators))
+        let of_observers = self.series().flat_map(|series| {
+            series.estimators.iter().chain(series.end.as_ref().map(|end| &end.estimator))
+        });
+        transitions.chain(places).chain(of_observers)
     }
 
     /// Every estimator, in the order of [`estimators`](Self::estimators).
@@ -152,14 +218,65 @@ impl Results {
         let places =
             places.flat_map(|it| [&mut it.sojourn, &mut it.mean_marking, &mut it.final_marking]);
         let series = self.observers.iter_mut().flat_map(|it| &mut it.series);
-        transitions.chain(places).chain(series.flat_map(|it| &mut it.estimators))
+        transitions.chain(places).chain(series.flat_map(Series::each_estimator_mut))
+    }
+
+    /// Where each limit in the long run is or would be: those of the places, then of the observers.
+    pub(crate) fn limits(&self) -> impl Iterator<Item = &Option<Estimator>> {
+        let places = self.places.iter().flat_map(|it| [&it.mean_limit, &it.final_limit]);
+        places.chain(self.series().map(|series| &series.limit))
+    }
+
+    pub(crate) fn limits_mut(&mut self) -> impl Iterator<Item = &mut Option<Estimator>> {
+        let places = self.places.iter_mut();
+        let series = self.observers.iter_mut().flat_map(|it| &mut it.series);
+        (places.flat_map(|it| [&mut it.mean_limit, &mut it.final_limit]))
+            .chain(series.map(|series| &mut series.limit))
+    }
+
+    /// Whether it has a figure for the long run.
+    pub fn has_limits(&self) -> bool {
+        self.limits().any(Option::is_some)
     }
 
     /// Every histogram: those of the transitions, then those of the observers.
     pub fn histograms_mut(&mut self) -> impl Iterator<Item = &mut Histogram> {
         let series = self.observers.iter_mut().flat_map(|it| &mut it.series);
         let transitions = self.transitions.iter_mut().flat_map(|it| &mut it.histogram);
-        transitions.chain(series.flat_map(|it| &mut it.histogram))
+        transitions.chain(series.flat_map(Series::histograms_mut))
+    }
+
+    /// The same, to read them.
+    pub(crate) fn histograms(&self) -> impl Iterator<Item = &Histogram> {
+        let of_observers = self.series().flat_map(|it| it.histograms().map(|it| it.0));
+        self.transitions.iter().flat_map(|it| &it.histogram).chain(of_observers)
+    }
+
+    pub(crate) fn series(&self) -> impl Iterator<Item = &Series> {
+        self.observers.iter().flat_map(|it| &it.series)
+    }
+
+    pub(crate) fn series_mut(&mut self) -> impl Iterator<Item = &mut Series> {
+        self.observers.iter_mut().flat_map(|it| &mut it.series)
+    }
+
+    pub(crate) fn has_ends(&self) -> bool {
+        self.series().any(|series| series.end.is_some())
+    }
+
+    /// `other`, ready to be taken in. If one of the two lacks the ends, both lose them: they would be
+    /// those of only some of the histories.
+    fn align<'a>(&mut self, other: &'a Results) -> Cow<'a, Results> {
+        let mut other = Cow::Borrowed(other);
+        match (self.has_ends(), other.has_ends()) {
+            (true, false) => {
+                self.series_mut().for_each(|series| series.end = None);
+                self.spread = None;
+            }
+            (false, true) => other.to_mut().series_mut().for_each(|series| series.end = None),
+            _ => {}
+        }
+        other
     }
 
     /// Changes the number of the history that each value of a histogram is noted with.
@@ -173,7 +290,9 @@ impl Results {
         fn alike<T>(own: &[T], other: &[T], same: impl Fn(&T, &T) -> bool) -> bool {
             own.len() == other.len() && own.iter().zip(other).all(|(a, b)| same(a, b))
         }
+        let guide = |it: &Results| it.weighing.as_ref().map(|it| (it.guide, it.events.len()));
         self.duration == other.duration
+            && guide(self) == guide(other)
             && alike(&self.transitions, &other.transitions, |a, b| {
                 a.name == b.name && a.histogram.is_some() == b.histogram.is_some()
             })
@@ -189,8 +308,14 @@ impl Results {
 
     /// Adds the samples of `other`, which belongs to the same net.
     pub fn merge(&mut self, other: &Results, capacity: Capacity) {
+        let other = &*self.align(other);
         self.samples = self.samples.saturating_add(other.samples);
+        self.weigh_in(other, false);
         self.estimators_mut().zip(other.estimators()).for_each(|(own, more)| own.merge(more));
+        match (&mut self.spread, &other.spread) {
+            (Some(own), Some(more)) => own.merge(more),
+            (own, _) => *own = None,
+        }
         for (own, more) in self.transitions.iter_mut().zip(&other.transitions) {
             if let (Some(own), Some(more)) = (&mut own.histogram, &more.histogram) {
                 own.append(more, capacity.histogram);
@@ -200,9 +325,7 @@ impl Results {
             other,
             capacity,
             |more| more.weight,
-            |own, more| {
-                more.histogram.iter().for_each(|more| own.append(more, capacity.histogram));
-            },
+            |own, more, _| own.append(more, capacity.histogram),
         );
     }
 
@@ -215,7 +338,10 @@ impl Results {
         whole_histograms: bool,
         capacity: Capacity,
     ) {
+        let set = &*self.align(set);
+        self.spread.iter_mut().for_each(|spread| spread.add_set(set.estimators()));
         self.samples = self.samples.saturating_add(1);
+        self.weigh_in(set, true);
         for (own, more) in self.estimators_mut().zip(set.estimators()) {
             more.mean().into_iter().for_each(|mean| own.add(mean));
         }
@@ -223,12 +349,10 @@ impl Results {
             set,
             capacity,
             |_| 1,
-            |own, more| match &more.histogram {
-                Some(values) if whole_histograms => own.append(values, capacity.histogram),
-                _ => {
-                    let mean = more.estimators.last().and_then(Estimator::mean);
-                    mean.into_iter().for_each(|mean| own.push(number, mean, capacity.histogram));
-                }
+            |own, values, estimator| match estimator.mean() {
+                _ if whole_histograms => own.append(values, capacity.histogram),
+                Some(mean) => own.push(number, mean, capacity.histogram),
+                None => {}
             },
         );
     }
@@ -239,14 +363,16 @@ impl Results {
         other: &Results,
         capacity: Capacity,
         weight: impl Fn(&Chronogram) -> u64,
-        extend: impl Fn(&mut Histogram, &Series),
+        extend: impl Fn(&mut Histogram, &Histogram, &Estimator),
     ) {
         for (own, more) in self.observers.iter_mut().zip(&other.observers) {
             if let (Some(own), Some(more)) = (&mut own.chronogram, &more.chronogram) {
                 own.merge(more, weight(more), self.duration, capacity.chronogram);
             }
             for (own, more) in own.series.iter_mut().zip(&more.series) {
-                own.histogram.iter_mut().for_each(|own| extend(own, more));
+                for (own, (values, estimator)) in own.histograms_mut().zip(more.histograms()) {
+                    extend(own, values, estimator);
+                }
             }
         }
     }

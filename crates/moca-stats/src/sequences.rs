@@ -17,12 +17,33 @@ pub struct Sequences {
     pub(crate) counts: BTreeMap<Vec<u32>, Count>,
     /// No series that is missing from `counts` has occurred more often than this.
     pub(crate) forgotten: u64,
+    /// The weights with which histories reached the state, if they are those of a rare-event run.
+    pub(crate) weights: Option<Sums>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Count {
     pub seen: u64,
     pub missed: u64,
+    /// They are 0 in a plain run.
+    pub weights: Sums,
+}
+
+/// The sum of some weights, and of their squares.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sums {
+    pub sum: f64,
+    pub squares: f64,
+}
+
+impl Sums {
+    fn of(weight: f64, count: u64) -> Sums {
+        Sums { sum: weight * count as f64, squares: weight * weight * count as f64 }
+    }
+
+    fn plus(self, other: Sums) -> Sums {
+        Sums { sum: self.sum + other.sum, squares: self.squares + other.squares }
+    }
 }
 
 impl Count {
@@ -34,14 +55,14 @@ impl Count {
 /// A series of firings that leads to a state.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sequence<'a> {
-    /// Its firings, as ranks in [`Results::transitions`](crate::Results::transitions).
+    /// Its firings, by the ranks that [`Results::event_name`](crate::Results::event_name) takes.
     /// There is none if the state holds from the start.
     pub events: &'a [u32],
     /// The histories that were seen to follow it.
     pub count: u64,
     /// How many more may have: 0 unless it was once forgotten as too rare.
     pub missed: u64,
-    /// The probability that a history follows it, from `count`.
+    /// The probability that a history follows it, from those that were seen to.
     pub probability: Estimator,
 }
 
@@ -49,7 +70,22 @@ impl Sequences {
     /// No sequence yet, for the observer called `state`.
     pub fn new(state: impl Into<String>) -> Sequences {
         let (state, counts) = (state.into(), BTreeMap::new());
-        Sequences { state, histories: 0, reached: 0, counts, forgotten: 0 }
+        Sequences { state, histories: 0, reached: 0, counts, forgotten: 0, weights: None }
+    }
+
+    /// The same for a rare-event run.
+    pub fn weighted(state: impl Into<String>) -> Sequences {
+        Sequences { weights: Some(Sums::default()), ..Sequences::new(state) }
+    }
+
+    /// Those of plain histories as a rare-event run holds them, in which each event has its rank in `events`.
+    pub fn as_weighted(&self, events: &[u32]) -> Sequences {
+        let counts = self.counts.iter().map(|(own, &count)| {
+            let own = own.iter().map(|&it| events[it as usize]).collect();
+            (own, Count { weights: Sums::of(1.0, count.seen), ..count })
+        });
+        let (state, weights) = (self.state.clone(), Some(Sums::of(1.0, self.reached)));
+        Sequences { state, counts: counts.collect(), weights, ..*self }
     }
 
     /// The name of the observer.
@@ -67,22 +103,31 @@ impl Sequences {
         self.reached
     }
 
-    /// The probability of what `count` of the examined histories did.
-    pub fn probability_of(&self, count: u64) -> Estimator {
-        let share = count as f64 / self.histories as f64;
-        Estimator::from_parts(self.histories, share, count as f64 * (1.0 - share))
+    /// The probability to reach the state.
+    pub fn probability(&self) -> Estimator {
+        self.probability_of(self.reached, self.weights.unwrap_or_default())
+    }
+
+    /// The probability of what `count` of the examined histories did, with these `weights` if they have any.
+    fn probability_of(&self, count: u64, weights: Sums) -> Estimator {
+        let Sums { sum, squares } =
+            if self.weights.is_some() { weights } else { Sums::of(1.0, count) };
+        let mean = sum / self.histories as f64;
+        let spread = if sum > 0.0 { sum * (squares / sum - mean).max(0.0) } else { 0.0 };
+        Estimator::from_parts(self.histories, mean, spread)
     }
 
     /// The sequences, the likeliest first, then the shortest.
     pub fn likeliest(&self) -> Vec<Sequence<'_>> {
-        let listed = self.counts.iter().map(|(events, &Count { seen, missed })| Sequence {
-            events,
-            count: seen,
-            missed,
-            probability: self.probability_of(seen),
-        });
+        let listed =
+            self.counts.iter().map(|(events, &Count { seen, missed, weights })| Sequence {
+                events,
+                count: seen,
+                missed,
+                probability: self.probability_of(seen, weights),
+            });
         let mut listed: Vec<_> = listed.collect();
-        listed.sort_by_key(|it| (Reverse(it.count), it.events.len()));
+        listed.sort_by_key(|it| (Reverse(it.probability.parts().1.to_bits()), it.events.len()));
         listed
     }
 
@@ -95,11 +140,26 @@ impl Sequences {
     pub fn add(&mut self, events: Option<&[u32]>) {
         self.histories += 1;
         self.reached += 1;
-        let Some(events) = events.filter(|it| it.len() <= limits::SEQUENCE_LENGTH) else { return };
+        events.into_iter().for_each(|events| self.count(events, Sums::default()));
+    }
+
+    /// Counts a history of a rare-event run, whose branches reached the state by these events with these weights.
+    pub fn add_weighted(&mut self, weights: &BTreeMap<Vec<u32>, f64>) {
+        self.histories += 1;
+        self.reached += u64::from(!weights.is_empty());
+        self.weights = self.weights.map(|it| it.plus(Sums::of(weights.values().sum(), 1)));
+        weights.iter().for_each(|(events, &weight)| self.count(events, Sums::of(weight, 1)));
+    }
+
+    fn count(&mut self, events: &[u32], weights: Sums) {
         match self.counts.get_mut(events) {
-            Some(count) => count.seen += 1,
+            Some(count) => {
+                (count.seen, count.weights) = (count.seen + 1, count.weights.plus(weights))
+            }
+            None if events.len() > limits::SEQUENCE_LENGTH => {}
             None => {
-                self.counts.insert(events.into(), Count { seen: 1, missed: self.forgotten });
+                self.counts
+                    .insert(events.into(), Count { seen: 1, missed: self.forgotten, weights });
                 self.forget_the_rarest();
             }
         }
@@ -109,14 +169,19 @@ impl Sequences {
     pub fn merge(&mut self, other: &Sequences) {
         self.histories += other.histories;
         self.reached += other.reached;
+        self.weights = self.weights.zip(other.weights).map(|(own, more)| own.plus(more));
         if other.forgotten > 0 {
             let absent = self.counts.iter_mut().filter(|it| !other.counts.contains_key(it.0));
             absent.for_each(|(_, count)| count.missed += other.forgotten);
         }
         for (events, more) in &other.counts {
-            let unseen = Count { seen: 0, missed: self.forgotten };
+            let unseen = Count { missed: self.forgotten, ..Count::default() };
             let count = self.counts.entry(events.clone()).or_insert(unseen);
-            *count = Count { seen: count.seen + more.seen, missed: count.missed + more.missed };
+            *count = Count {
+                seen: count.seen + more.seen,
+                missed: count.missed + more.missed,
+                weights: count.weights.plus(more.weights),
+            };
         }
         self.forgotten += other.forgotten;
         self.forget_the_rarest();

@@ -1,13 +1,20 @@
 //! Merging and adding banks, and their file.
 
-use moca_net::{Expr, Net, Observer, Place, Transition};
-use moca_stats::{Bank, Capacity, Chronogram, Numbering, Results, Sequences, UnfinishedSet};
+use moca_net::{Constant, Expr, Net, Observer, Place, Times, Transition, Type, Value};
+use moca_stats::{Bank, Capacity, JumpSum, Numbering, Results, Sequences, UnfinishedSet};
 
 const CAPACITY: Capacity = Capacity { histogram: 10, chronogram: 10 };
 
 fn net() -> Net {
-    let mut net = Net::new("N");
-    net.add_place(Place { number: 4, name: None, initial: 1.into() });
+    net_with(1)
+}
+
+/// Its observer stops before the end.
+fn net_with(tokens: i64) -> Net {
+    let mut net = Net { times: Some(Times::parser("at 50").unwrap().1), ..Net::new("N") };
+    net.add_constant(Constant { name: "K".into(), ty: Type::Int, value: tokens.into() });
+    net.add_constant(Constant { name: "L".into(), ty: Type::Real, value: 0.5.into() });
+    net.add_place(Place { number: 4, name: None, initial: tokens.into() });
     net.add_transition(Transition { histogram: true, ..Transition::new("Panne") });
     let observer = Observer::new("Arrêt", Expr::from(true));
     net.add_observer(Observer { histogram: true, chronogram: true, ..observer });
@@ -16,17 +23,21 @@ fn net() -> Net {
 
 /// A bank in which every statistic has these samples.
 fn bank(name: &str, seed: f64, samples: &[f64]) -> Bank {
-    let mut results = Results { samples: samples.len() as u64, ..Results::empty(&net()) };
+    bank_of(&net(), name, seed, samples)
+}
+
+fn bank_of(net: &Net, name: &str, seed: f64, samples: &[f64]) -> Bank {
+    let mut results = Results { samples: samples.len() as u64, ..Results::empty(net) };
     results.estimators_mut().for_each(|it| *it = samples.iter().copied().collect());
     results
         .histograms_mut()
         .for_each(|it| it.values = (1..).zip(samples.iter().copied()).collect());
-    let jumps = &mut [(5.0, 1.0), (7.0, -1.0)];
-    results.observers[0].chronogram =
-        Some(Chronogram::from_jumps(jumps, results.samples, 100.0, 10));
+    let mut sum = JumpSum::new(100.0, 2);
+    [(5.0, 1.0), (7.0, -1.0)].into_iter().for_each(|(date, change)| sum.add(date, change));
+    results.observers[0].chronogram = Some(sum.mean(results.samples));
     let mut sequences = Sequences::new("Arrêt");
     samples.iter().for_each(|_| sequences.add(Some(&[0, 0])));
-    let mut bank = Bank::from_results(name, &net(), seed, results);
+    let mut bank = Bank::from_results(name, net, seed, results);
     bank.record_sequences(&sequences);
     bank
 }
@@ -36,6 +47,58 @@ fn bank_of_sets() -> Bank {
     sets.add(&bank("a", 1.0, &[1.0, 3.0]), CAPACITY).unwrap();
     sets.add(&bank("b", 2.0, &[5.0, 6.0, 7.0]), CAPACITY).unwrap();
     sets
+}
+
+/// Two sets on one seed, with 2 then 3 tokens.
+fn mixed_bank() -> Bank {
+    let mut sets = Bank::new("mixed", &net());
+    sets.add(&bank_of(&net_with(2), "a", 1.0, &[1.0, 3.0]), CAPACITY).unwrap();
+    sets.add(&bank_of(&net_with(3), "b", 1.0, &[6.0]), CAPACITY).unwrap();
+    sets
+}
+
+#[test]
+fn parameter_sets_may_differ_by_their_constants_and_initial_state() {
+    let mut sets = mixed_bank();
+    assert_eq!(sets.results().transitions[0].firings, [2.0, 6.0].into_iter().collect());
+    let values: Vec<_> = sets.description().unwrap().constants.iter().map(|it| it.value).collect();
+    assert_eq!(values, [None, Some(Value::Real(0.5))]);
+    assert!(sets.fits(&net_with(9)) && !sets.belongs_to(&net_with(2)));
+    assert!(!sets.fits(&Net { censored_histograms: true, ..net() }));
+    for tokens in [2, 3] {
+        let again = sets.add(&bank_of(&net_with(tokens), "c", 1.0, &[1.0]), CAPACITY);
+        assert!(again.unwrap_err().to_string().contains("counted twice"));
+    }
+    let other = bank_of(&net_with(2), "c", 2.0, &[1.0]);
+    assert!(
+        bank("a", 1.0, &[1.0])
+            .merge(&other, CAPACITY)
+            .unwrap_err()
+            .to_string()
+            .contains("result add")
+    );
+    sets.merge(&bank_of_sets(), CAPACITY).unwrap();
+    assert_eq!(sets.parameter_sets(), Some(4));
+    assert!(
+        sets.includes(&mixed_bank())
+            && sets.includes(&bank_of_sets())
+            && !mixed_bank().includes(&sets)
+    );
+}
+
+#[test]
+fn the_end_of_the_history_is_kept_only_if_every_history_has_it() {
+    let new = bank("a", 1.0, &[1.0, 3.0]).results().clone();
+    let mut old = new.clone();
+    old.observers[0].series.iter_mut().for_each(|series| series.end = None);
+    let merged = |own: &Results, more| {
+        let mut own = own.clone();
+        own.merge(more, CAPACITY);
+        own
+    };
+    let end = merged(&new, &new).observers[0].series[0].end.clone().unwrap();
+    assert_eq!((end.estimator.samples(), end.histogram.unwrap().values.len()), (4, 4));
+    assert_eq!([merged(&old, &new), merged(&new, &old)], [merged(&old, &old), merged(&old, &old)]);
 }
 
 #[test]
@@ -93,11 +156,11 @@ fn a_bank_includes_only_its_own_histories() {
     );
 }
 
-fn banks_of_every_kind() -> [Bank; 3] {
+fn banks_of_every_kind() -> [Bank; 4] {
     let (mut sets, numbering) = (bank_of_sets(), Numbering::of_seed(4.0));
     let results = bank("", 4.0, &[2.0]).results().clone();
     sets.record_unfinished_set(1.0, UnfinishedSet { set: (numbering, 0), numbering, results });
-    [Bank::new("empty", &net()), bank("été", 0.5, &[1.0, 3.0]), sets]
+    [Bank::new("empty", &net()), bank("été", 0.5, &[1.0, 3.0]), mixed_bank(), sets]
 }
 
 #[test]
@@ -119,7 +182,10 @@ fn a_cut_damaged_or_foreign_file_is_refused() {
     }
     assert!(refusal(&[&bytes[..], b"\n"].concat()).contains("damaged"));
     assert!(refusal(b"net N { };").contains("not a bank"));
-    assert!(refusal(&resealed(&bytes, 12, &[2])).contains("version 2"));
+    assert!(refusal(&resealed(&bytes, 12, &[3])).contains("version 3"));
+    let tag = bytes.windows(4).position(|it| it == b"DESC").unwrap();
+    assert!(refusal(&resealed(&bytes, tag, b"NEXT")).contains("section `NEXT`"));
+    assert!(refusal(&resealed(&bytes, tag, b"ENDS")).contains("damaged"));
     let manifest = Bank::read("Cargo.toml".as_ref()).unwrap_err().to_string();
     assert!(manifest.contains("\"Cargo.toml\": it is not a bank"), "{manifest}");
 }

@@ -1,24 +1,22 @@
 //! The bank file: a magic number, a version, a length, a record and a checksum.
 
+mod encoding;
 mod soundness;
 mod version1;
+mod version2;
+mod weighing;
 
 use crate::Bank;
-use bincode::config::Config;
 use moca_net::{Message, limits, say};
 use std::io::Read;
 use std::path::Path;
+use version2::Refusal;
 
 /// The first byte is not text, and the line ends show a transfer that has changed them.
 const MAGIC: &[u8; 12] = b"\x89MOCABANK\r\n\x1a";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_SIZE: usize = MAGIC.len() + size_of::<u32>() + size_of::<u64>();
 const CHECKSUM_SIZE: usize = size_of::<u32>();
-
-fn encoding() -> impl Config {
-    let fixed = bincode::config::standard().with_little_endian().with_fixed_int_encoding();
-    fixed.with_limit::<{ limits::BANK_SIZE as usize }>()
-}
 
 impl Bank {
     /// The content of its file, which is the same on every platform.
@@ -28,8 +26,7 @@ impl Bank {
             say!("cannot save bank `{name}`", "impossible d'enregistrer la banque `{name}`");
         // What could not be read back must not be written.
         soundness::check(self).map_err(|part| failure.detailed(&unsound(part)))?;
-        let record = bincode::serde::encode_to_vec(version1::Bank::from(self), encoding())
-            .map_err(|error| failure.detailed(&Message::verbatim(error)))?;
+        let record = version2::write(self).map_err(|why| failure.detailed(&why))?;
         let length = record.len() as u64;
         let mut bytes =
             [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &record].concat();
@@ -54,20 +51,25 @@ impl Bank {
                 "il est endommagé : sa somme de contrôle est fausse"
             ));
         }
-        if version != VERSION {
-            return Err(say!(
-                "it is in version {version} of the format, and this moca reads version {VERSION}: use a newer moca",
-                "il est dans la version {version} du format, et ce moca lit la version {VERSION} : utilisez un moca plus récent"
-            ));
-        }
         let record = &content[HEADER_SIZE..];
-        let bank = match bincode::serde::decode_from_slice::<version1::Bank, _>(record, encoding())
-        {
-            Ok((bank, read)) if read == record.len() => Bank::try_from(bank),
-            _ => Err("record"),
+        let bank = match version {
+            1 => version1::read(record).map_err(Refusal::from),
+            VERSION => version2::read(record),
+            _ => {
+                return Err(say!(
+                    "it is in version {version} of the format, and this moca reads up to version {VERSION}: use a newer moca",
+                    "il est dans la version {version} du format, et ce moca lit jusqu'à la version {VERSION} : utilisez un moca plus récent"
+                ));
+            }
         };
-        let sound = bank.and_then(|bank| soundness::check(&bank).map(|()| bank));
-        sound.map_err(|part| say!("it is damaged", "il est endommagé").detailed(&unsound(part)))
+        let sound = bank.and_then(|bank| Ok(soundness::check(&bank).map(|()| bank)?));
+        sound.map_err(|refusal| match refusal {
+            Refusal::Unsound(part) => say!("it is damaged", "il est endommagé").detailed(&unsound(part)),
+            Refusal::Unknown(tag) => say!(
+                "it holds a section `{tag}` that this moca does not know: use a newer moca",
+                "il contient une section `{tag}` que ce moca ne connaît pas : utilisez un moca plus récent"
+            ),
+        })
     }
 
     /// Reads a bank file. A refusal names the file.

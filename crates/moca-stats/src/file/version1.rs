@@ -1,8 +1,9 @@
-//! The record of a version-1 bank file.
+//! The record of a version-1 bank file, which is also the first section of a later one.
 //!
 //! Users' files are made of these types, field by field and in this order: they must never change.
 //! They are apart from the types that the program works with, so that those may.
 
+use super::encoding::decode;
 use crate::ledger::Stretch as HeldStretch;
 use crate::sequences::Count;
 use moca_net::{Fingerprint, Instant, Statistic};
@@ -29,7 +30,7 @@ struct Numbering(f64, Option<(u64, f64)>);
 
 /// A numbering, the first rank, and the rank after the last.
 #[derive(Serialize, Deserialize)]
-struct Stretch(Numbering, u64, u64);
+pub(super) struct Stretch(Numbering, u64, u64);
 
 #[derive(Serialize, Deserialize)]
 struct UnfinishedSet {
@@ -49,10 +50,10 @@ struct Results {
 
 /// The count, the mean, and the sum of the squared deviations.
 #[derive(Serialize, Deserialize)]
-struct Estimator(u64, f64, f64);
+pub(super) struct Estimator(u64, f64, f64);
 
 #[derive(Serialize, Deserialize)]
-struct Histogram {
+pub(super) struct Histogram {
     values: Vec<(u64, f64)>,
     dropped: u64,
 }
@@ -107,15 +108,24 @@ struct Sequences {
 }
 
 /// The part of a record that stands for nothing.
-type Unsound = &'static str;
+pub(super) type Unsound = &'static str;
+
+pub(super) fn read(record: &[u8]) -> Result<crate::Bank, Unsound> {
+    decode::<Bank>(record).ok_or("record")?.try_into()
+}
+
+pub(super) fn stretches(ledger: &crate::Ledger) -> Vec<Stretch> {
+    let stretch = |it: &HeldStretch| Stretch(it.numbering.into(), it.ranks.start, it.ranks.end);
+    ledger.stretches.iter().map(stretch).collect()
+}
+
+pub(super) fn ledger(stretches: Vec<Stretch>) -> crate::Ledger {
+    let stretch = |it: Stretch| HeldStretch { numbering: it.0.into(), ranks: it.1..it.2 };
+    crate::Ledger { stretches: stretches.into_iter().map(stretch).collect() }
+}
 
 impl From<&crate::Bank> for Bank {
     fn from(bank: &crate::Bank) -> Self {
-        let stretches = |ledger: &crate::Ledger| {
-            let stretch =
-                |it: &HeldStretch| Stretch(it.numbering.into(), it.ranks.start, it.ranks.end);
-            ledger.stretches.iter().map(stretch).collect()
-        };
         Bank {
             name: bank.name.clone(),
             fingerprint: bank.fingerprint.0,
@@ -140,10 +150,6 @@ impl TryFrom<Bank> for crate::Bank {
     type Error = Unsound;
 
     fn try_from(bank: Bank) -> Result<Self, Unsound> {
-        let ledger = |stretches: Vec<Stretch>| {
-            let stretch = |it: Stretch| HeldStretch { numbering: it.0.into(), ranks: it.1..it.2 };
-            crate::Ledger { stretches: stretches.into_iter().map(stretch).collect() }
-        };
         let unfinished = bank.unfinished.map(|UnfinishedSet { set, numbering, results }| {
             let (set, numbering) = ((set.0.into(), set.1), numbering.into());
             results.try_into().map(|results| crate::UnfinishedSet { set, numbering, results })
@@ -163,6 +169,9 @@ impl TryFrom<Bank> for crate::Bank {
             results: bank.results.try_into()?,
             unfinished: unfinished.transpose()?,
             sequences: bank.sequences.into_iter().map(Into::into).collect(),
+            description: None,
+            variants: Vec::new(),
+            computation: None,
         })
     }
 }
@@ -214,6 +223,8 @@ impl TryFrom<Results> for crate::Results {
             histogram: it.histogram.map(Into::into),
         });
         let places = results.places.into_iter().map(|it| crate::PlaceResults {
+            mean_limit: None,
+            final_limit: None,
             number: it.number,
             name: it.name,
             sojourn: it.sojourn.into(),
@@ -227,6 +238,8 @@ impl TryFrom<Results> for crate::Results {
             transitions: transitions.collect(),
             places: places.collect(),
             observers: observers.collect::<Result<_, _>>()?,
+            spread: None,
+            weighing: None,
         })
     }
 }
@@ -257,9 +270,11 @@ impl TryFrom<Observer> for crate::ObserverResults {
     fn try_from(observer: Observer) -> Result<Self, Unsound> {
         let series = observer.series.into_iter().map(|it| {
             Ok(crate::Series {
+                limit: None,
                 statistic: Statistic::numbered(it.statistic.into()).map_err(|_| "results")?,
                 estimators: it.estimators.into_iter().map(Into::into).collect(),
                 histogram: it.histogram.map(Into::into),
+                end: None,
             })
         });
         let instants = observer.instants.into_iter().map(|(time, before)| Instant { time, before });
@@ -268,6 +283,7 @@ impl TryFrom<Observer> for crate::ObserverResults {
             instants: instants.collect(),
             series: series.collect::<Result<_, Unsound>>()?,
             chronogram: observer.chronogram.map(|it| crate::Chronogram {
+                readings: Vec::new(),
                 weight: it.weight,
                 points: it.points,
                 averaged: it.averaged,
@@ -290,20 +306,21 @@ impl From<Estimator> for crate::Estimator {
 }
 
 impl From<crate::Histogram> for Histogram {
-    fn from(crate::Histogram { values, dropped }: crate::Histogram) -> Self {
+    fn from(crate::Histogram { values, dropped, .. }: crate::Histogram) -> Self {
         Histogram { values, dropped }
     }
 }
 
 impl From<Histogram> for crate::Histogram {
     fn from(Histogram { values, dropped }: Histogram) -> Self {
-        crate::Histogram { values, dropped }
+        crate::Histogram { values, dropped, ..Default::default() }
     }
 }
 
 impl From<&crate::Sequences> for Sequences {
     fn from(sequences: &crate::Sequences) -> Self {
-        let crate::Sequences { ref state, histories, reached, forgotten, ref counts } = *sequences;
+        let crate::Sequences { ref state, histories, reached, forgotten, ref counts, .. } =
+            *sequences;
         let counts = counts.iter().map(|(events, it)| (events.clone(), it.seen, it.missed));
         Sequences { state: state.clone(), histories, reached, forgotten, counts: counts.collect() }
     }
@@ -311,8 +328,16 @@ impl From<&crate::Sequences> for Sequences {
 
 impl From<Sequences> for crate::Sequences {
     fn from(Sequences { state, histories, reached, forgotten, counts }: Sequences) -> Self {
-        let counts =
-            counts.into_iter().map(|(events, seen, missed)| (events, Count { seen, missed }));
-        crate::Sequences { state, histories, reached, forgotten, counts: counts.collect() }
+        let counts = counts
+            .into_iter()
+            .map(|(events, seen, missed)| (events, Count { seen, missed, ..Count::default() }));
+        crate::Sequences {
+            state,
+            histories,
+            reached,
+            forgotten,
+            counts: counts.collect(),
+            weights: None,
+        }
     }
 }
