@@ -1,7 +1,6 @@
 //! One call into a plug-in, during which it may call back.
 
 use crate::directory::{Directory, Handle, Kind};
-use crate::plug_ins::PlugIn;
 use crate::warnings::Warnings;
 use moca_engine::Host;
 use moca_net::{
@@ -10,14 +9,17 @@ use moca_net::{
 use std::cell::Cell;
 use std::ffi::c_int;
 use std::ptr::NonNull;
+use std::sync::OnceLock;
 
 pub type Answer<T> = Result<T, Message>;
 
 /// What a plug-in can reach while it is being called.
 pub struct Call<'a> {
     pub host: &'a mut dyn Host,
-    pub plug_in: &'a PlugIn,
-    pub directory: &'a Directory,
+    /// How the plug-in counts arcs, once it has shown it.
+    pub first_index: &'a OnceLock<usize>,
+    /// Filled by the first request that needs it.
+    pub directory: &'a OnceLock<Directory>,
     pub warnings: &'a Warnings,
     /// Its first wrong request. C has no way to hear of it, so it waits for the end of the call.
     pub fault: Option<Message>,
@@ -55,6 +57,10 @@ impl Call<'_> {
         self.fault.map_or(Ok(result), Err)
     }
 
+    pub fn directory(&self) -> &Directory {
+        self.directory.get_or_init(|| Directory::of(self.host.net()))
+    }
+
     pub fn transition_id(&self, handle: Handle) -> Answer<TransitionId> {
         let rank = handle.rank(Kind::Transition, self.host.net().transitions.len());
         rank.map(|rank| TransitionId(rank as u32)).ok_or_else(|| foreign("mapi_transition"))
@@ -79,14 +85,14 @@ impl Call<'_> {
         let id = self.transition_id(transition)?;
         let pairs = parallel(&self.host.net()[id]).unwrap_or_default();
         let rank = self.nth(index, pairs.len())?;
-        let in_net = self.directory.assignments.partition_point(|&it| it < (id, rank));
+        let in_net = self.directory().assignments.partition_point(|&it| it < (id, rank));
         Ok([pairs[rank].0.into(), Handle::new(Kind::AssignedValue, in_net)])
     }
 
     /// The rank that `index` stands for among `count` arcs or assignments. The manual of Moca-RP can
     /// be read as counting from 0 or from 1, so the first index that a plug-in gives settles it.
     fn nth(&self, index: c_int, count: usize) -> Answer<usize> {
-        rank(index, *self.plug_in.first_index.get_or_init(|| usize::from(index != 0)), count)
+        rank(index, *self.first_index.get_or_init(|| usize::from(index != 0)), count)
     }
 
     pub fn place(&self, place: c_int) -> Answer<PlaceId> {
@@ -94,7 +100,7 @@ impl Call<'_> {
     }
 
     pub fn expression(&self, handle: Handle) -> Answer<Expr> {
-        let (net, assignments) = (self.host.net(), &self.directory.assignments);
+        let (net, assignments) = (self.host.net(), &self.directory().assignments);
         let variable = handle
             .rank(Kind::Variable, net.variables.len())
             .map(|rank| VariableId(rank as u32).into());
@@ -135,6 +141,21 @@ pub fn rank(index: c_int, first: usize, count: usize) -> Answer<usize> {
             "l'indice {index} est hors limites : il y a {count} élément(s), numérotés à partir de {first}"
         )
     })
+}
+
+/// Lends C a copy of `arguments`, which it may change, with their number.
+pub fn with_copy<T>(
+    arguments: &[f64],
+    use_copy: impl FnOnce(c_int, &mut [f64]) -> Answer<T>,
+) -> Answer<T> {
+    let count = to_int(arguments.len())?;
+    match [0.0; 32].get_mut(..arguments.len()) {
+        Some(copy) => {
+            copy.copy_from_slice(arguments);
+            use_copy(count, copy)
+        }
+        None => use_copy(count, &mut arguments.to_vec()),
+    }
 }
 
 pub fn to_int<N: TryInto<c_int> + Copy + std::fmt::Display>(number: N) -> Answer<c_int> {

@@ -7,9 +7,11 @@
 #![allow(unsafe_code, reason = "this crate calls C, and is called by it")]
 
 mod call;
+mod constants;
 mod directory;
 mod link;
 mod net_api;
+mod plug_in;
 mod plug_ins;
 mod registration;
 mod signature;

@@ -1,19 +1,21 @@
 //! Plug-ins as the engine sees them, during the run of one net.
 
-use crate::call::{Answer, Call, to_int};
+use crate::call::{Answer, Call, with_copy};
 use crate::directory::Directory;
 use crate::net_api::NET_API;
-use crate::plug_ins::{PlugIn, PlugIns};
+use crate::plug_in::PlugIn;
 use crate::registration::{Family, Laws};
 use crate::text_at;
+use crate::warnings::Warnings;
 use moca_engine::{Extension, Host};
-use moca_net::{Expr, Firing, LawKind, Message, Site, Transition, TransitionId, Type, say};
+use moca_net::{Expr, Firing, LawKind, Message, Site, Transition, TransitionId, say};
 use rustc_hash::FxHashMap;
 use std::ffi::c_int;
-use std::sync::{OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 pub struct Link {
-    plug_ins: PlugIns,
+    plug_ins: Vec<Arc<PlugIn>>,
+    warnings: Arc<Warnings>,
     /// For each function, the rank of its plug-in and its rank there.
     functions: FxHashMap<String, (usize, usize)>,
     directory: OnceLock<Directory>,
@@ -47,21 +49,6 @@ fn parameters(transition: &Transition, family: Family) -> Option<&[Expr]> {
     }
 }
 
-/// Lends C a copy of `arguments`, which it may change, with their number.
-fn with_copy<T>(
-    arguments: &[f64],
-    use_copy: impl FnOnce(c_int, &mut [f64]) -> Answer<T>,
-) -> Answer<T> {
-    let count = to_int(arguments.len())?;
-    match [0.0; 32].get_mut(..arguments.len()) {
-        Some(copy) => {
-            copy.copy_from_slice(arguments);
-            use_copy(count, copy)
-        }
-        None => use_copy(count, &mut arguments.to_vec()),
-    }
-}
-
 fn describe(family: Family, number: c_int) -> Message {
     match family {
         Family::Delay => say!("delay law `spec {number}`", "loi de délai `spec {number}`"),
@@ -70,26 +57,31 @@ fn describe(family: Family, number: c_int) -> Message {
 }
 
 impl Link {
-    pub fn new(plug_ins: PlugIns) -> Link {
+    pub fn new(plug_ins: Vec<Arc<PlugIn>>, warnings: Arc<Warnings>) -> Link {
         let mut functions = FxHashMap::default();
-        for (owner, plug_in) in plug_ins.loaded.iter().enumerate() {
-            let names = plug_in.functions.iter().map(|it| it.signature.function.name.clone());
+        for (owner, plug_in) in plug_ins.iter().enumerate() {
+            let names = plug_in.functions.iter().map(|it| it.signature.name.clone());
             functions.extend(names.zip((0..).map(|rank| (owner, rank))));
         }
-        Link { plug_ins, functions, directory: OnceLock::new(), bindings: RwLock::default() }
+        Link {
+            plug_ins,
+            warnings,
+            functions,
+            directory: OnceLock::new(),
+            bindings: RwLock::default(),
+        }
     }
 
     fn plug_in(&self, owner: usize) -> &PlugIn {
-        &self.plug_ins.loaded[owner]
+        &self.plug_ins[owner]
     }
 
     fn call_into<'a>(&'a self, owner: usize, host: &'a mut dyn Host) -> Call<'a> {
-        let directory = self.directory.get_or_init(|| Directory::of(host.net()));
         Call {
             host,
-            plug_in: self.plug_in(owner),
-            directory,
-            warnings: &self.plug_ins.warnings,
+            first_index: &self.plug_in(owner).first_index,
+            directory: &self.directory,
+            warnings: &self.warnings,
             fault: None,
         }
     }
@@ -104,7 +96,7 @@ impl Link {
     ) -> Answer<SpecialLaw> {
         LawKind::Special.check(&[number], false)?;
         let number = number as c_int;
-        for (owner, plug_in) in self.plug_ins.loaded.iter().enumerate() {
+        for (owner, plug_in) in self.plug_ins.iter().enumerate() {
             for &laws in plug_in.laws.iter().filter(|laws| laws.family == family) {
                 // SAFETY: the procedure was registered with this prototype.
                 let init = || unsafe { (laws.init)(&NET_API, transition.into(), number) };
@@ -174,8 +166,7 @@ impl Link {
         if verdict != WARNING {
             return Err(complaint);
         }
-        self.plug_ins
-            .warnings
+        self.warnings
             .add(Site::Transition(law.transition).describe(host.net()).detailed(&complaint));
         Ok(())
     }
@@ -211,7 +202,7 @@ impl Link {
 
 impl Extension for Link {
     fn thread_safe(&self) -> bool {
-        self.plug_ins.loaded.iter().all(|plug_in| plug_in.thread_safe)
+        self.plug_ins.iter().all(|plug_in| plug_in.thread_safe)
     }
 
     fn prepare(&self, transition: TransitionId, host: &mut dyn Host) -> Answer<()> {
@@ -238,14 +229,7 @@ impl Extension for Link {
             )
         })?;
         let function = &self.plug_in(owner).functions[rank];
-        with_copy(arguments, |count, copy| {
-            let booleans =
-                copy.iter_mut().zip(function.signature.types()).filter(|(_, ty)| *ty == Type::Bool);
-            booleans.for_each(|(argument, _)| *argument = f64::from(*argument != 0.0));
-            // SAFETY: the procedure was registered with this prototype, and `copy` holds `count` reals.
-            self.call_into(owner, host)
-                .run(|| unsafe { (function.compute)(&NET_API, count, copy.as_mut_ptr()) })
-        })
+        self.call_into(owner, host).run(|| function.call(arguments))?
     }
 
     fn delay(

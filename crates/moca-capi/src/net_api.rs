@@ -35,7 +35,7 @@ net_api! {
     };
 
     fn get_transition_name(call, transition: Handle) -> *const c_char | c"".as_ptr() =>
-        Ok(call.directory.transition_names[call.transition_id(transition)?.index()].as_ptr());
+        Ok(call.directory().transition_names[call.transition_id(transition)?.index()].as_ptr());
     fn get_number_of_input_places(call, transition: Handle) -> c_int | 0 =>
         to_int(call.transition(transition)?.inputs.len());
     fn get_nth_input_places(call, transition: Handle, index: c_int) -> c_int | -1 =>
@@ -64,13 +64,13 @@ net_api! {
         to_int(call.host.evaluate(&marking)?.int())
     };
     fn get_expression(call, name: Text) -> Handle | Handle::default() =>
-        Ok(call.directory.expressions.get(&name.read()?).copied().unwrap_or_default());
+        Ok(call.directory().expressions.get(&name.read()?).copied().unwrap_or_default());
     fn get_expression_value(call, expression: Handle) -> f64 | f64::NAN => {
         let expression = call.expression(expression)?;
         Ok(call.host.evaluate(&expression)?.real())
     };
     fn get_table(call, name: Text) -> Handle | Handle::default() =>
-        Ok(call.directory.tables.get(&name.read()?).copied().unwrap_or_default());
+        Ok(call.directory().tables.get(&name.read()?).copied().unwrap_or_default());
     fn get_table_size(call, table: Handle) -> c_int | 0 => to_int(call.table(table)?.len());
     fn get_table_value_at(call, table: Handle, index: c_int) -> f64 | f64::NAN => {
         let items = call.table(table)?;

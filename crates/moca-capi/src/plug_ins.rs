@@ -1,30 +1,20 @@
 //! The plug-ins of a session.
 
+use crate::constants;
 use crate::link::Link;
-use crate::registration::{self, Function, Laws};
+use crate::plug_in::PlugIn;
+use crate::registration::{self, Function};
 use crate::warnings::Warnings;
 use moca_engine::Extension;
-use moca_net::{Diagnostic, Message, say};
-use moca_syntax::ExternalSignature;
+use moca_net::{Diagnostic, External, Message, say};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-
-/// One library.
-#[derive(Debug)]
-pub(crate) struct PlugIn {
-    path: PathBuf,
-    pub functions: Vec<Function>,
-    pub laws: Vec<Laws>,
-    pub thread_safe: bool,
-    /// The index of a transition's first arc, once the plug-in has shown how it counts.
-    pub first_index: OnceLock<usize>,
-}
 
 /// The libraries that have been loaded.
 #[derive(Clone, Debug, Default)]
 pub struct PlugIns {
-    pub(crate) loaded: Vec<Arc<PlugIn>>,
-    pub(crate) warnings: Arc<Warnings>,
+    loaded: Vec<Arc<PlugIn>>,
+    warnings: Arc<Warnings>,
 }
 
 impl PlugIns {
@@ -53,10 +43,9 @@ impl PlugIns {
             return Ok(());
         }
         let mut offer = registration::load(&path).map_err(|why| failure.detailed(&why))?;
-        let mut taken: Vec<_> =
-            self.functions().map(|it| it.signature.function.name.clone()).collect();
+        let mut taken: Vec<_> = self.functions().map(|it| it.signature.name.clone()).collect();
         offer.functions.retain(|function| {
-            let name = &function.signature.function.name;
+            let name = &function.signature.name;
             let is_free =
                 !taken.contains(name) && !moca_syntax::MOCA_RP_FUNCTIONS.contains(&name.as_str());
             taken.push(name.clone());
@@ -83,20 +72,25 @@ impl PlugIns {
     }
 
     /// The external functions, for the parser.
-    pub fn signatures(&self) -> Vec<ExternalSignature> {
-        self.functions().map(|function| function.signature.clone()).collect()
+    pub fn signatures(&self) -> Vec<External> {
+        let callable = |function: &Function| External {
+            procedure: constants::procedure(function.clone(), self.warnings.clone()),
+            ..function.signature.clone()
+        };
+        self.functions().map(callable).collect()
     }
 
     /// A line for each external function: its name, its signature and its description.
     pub fn describe_functions(&self) -> impl Iterator<Item = String> {
         self.functions().map(|Function { signature, summary: [written, description], .. }| {
-            format!("{} {written}  {description}", signature.function.name).trim_end().into()
+            format!("{} {written}  {description}", signature.name).trim_end().into()
         })
     }
 
     /// What the engine needs to run one net with these plug-ins, if there are any.
     pub fn extension(&self) -> Option<Arc<dyn Extension>> {
-        (!self.loaded.is_empty()).then(|| Arc::new(Link::new(self.clone())) as _)
+        (!self.loaded.is_empty())
+            .then(|| Arc::new(Link::new(self.loaded.clone(), self.warnings.clone())) as _)
     }
 
     /// What the plug-ins have warned of since the last call.

@@ -1,11 +1,11 @@
 //! Opens a library, and takes down what its `Moca_LoadExtend` registers.
 
+use crate::call::{Answer, with_copy};
 use crate::directory::Handle;
-use crate::net_api::NetApi;
+use crate::net_api::{NET_API, NetApi};
 use crate::{signature, text_at};
 use libloading::Library;
-use moca_net::{Message, say};
-use moca_syntax::ExternalSignature;
+use moca_net::{External, Message, Type, say};
 use std::cell::RefCell;
 use std::error::Error;
 use std::ffi::{c_char, c_int, c_void};
@@ -29,10 +29,23 @@ pub type ApplyProc = unsafe extern "C" fn(Net, Handle, c_int, c_int, *mut f64) -
 /// An external function.
 #[derive(Clone, Debug)]
 pub struct Function {
-    pub signature: ExternalSignature,
+    pub signature: External,
     /// Its signature as it was written, and its description.
     pub summary: [String; 2],
     pub compute: FunctionProc,
+}
+
+impl Function {
+    /// Calls the plug-in, whose requests go to the call that is running on this thread.
+    pub fn call(&self, arguments: &[f64]) -> Answer<f64> {
+        with_copy(arguments, |count, copy| {
+            let booleans =
+                copy.iter_mut().zip(self.signature.types()).filter(|(_, ty)| *ty == Type::Bool);
+            booleans.for_each(|(argument, _)| *argument = f64::from(*argument != 0.0));
+            // SAFETY: the procedure was registered with this prototype, and `copy` holds `count` reals.
+            Ok(unsafe { (self.compute)(&NET_API, count, copy.as_mut_ptr()) })
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,8 +83,7 @@ thread_local! {
 /// Loads the library at `path`, which is absolute so that the system searches no other folder.
 /// It stays loaded until the process ends: its procedures are then always valid.
 pub fn load(path: &Path) -> Result<Registration, Message> {
-    let library =
-        open(path).map_err(|error| Message::verbatim(error.source().unwrap_or(&error)))?;
+    let library = open(path)?;
     // SAFETY: this is the prototype that MocaAPI.h declares for that name.
     let entry =
         unsafe { library.get::<unsafe extern "C" fn(&'static ShellApi)>("Moca_LoadExtend") };
@@ -98,16 +110,43 @@ unsafe extern "C" {
 
 /// A symbol that the library lacks is an error now, and not a crash in the middle of a run.
 #[cfg(unix)]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
+fn open(path: &Path) -> Result<Library, Message> {
     use libloading::os::unix;
     // SAFETY: opening runs the library's own code, which the user has chosen to trust.
-    unsafe { unix::Library::open(Some(path), unix::RTLD_NOW | unix::RTLD_LOCAL) }.map(Library::from)
+    let library = unsafe { unix::Library::open(Some(path), unix::RTLD_NOW | unix::RTLD_LOCAL) };
+    library.map(Library::from).map_err(|error| Message::verbatim(error.source().unwrap_or(&error)))
 }
 
-#[cfg(not(unix))]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
+/// The libraries that it needs are sought beside it, beside moca and in the system. By default Windows
+/// would take them from the current folder too, where anyone may have left one.
+#[cfg(windows)]
+fn open(path: &Path) -> Result<Library, Message> {
+    use libloading::os::windows::{
+        self, LOAD_LIBRARY_SEARCH_DEFAULT_DIRS, LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR,
+    };
+    const ERROR_MOD_NOT_FOUND: i32 = 126;
+    const ERROR_BAD_EXE_FORMAT: i32 = 193;
+    let folders = LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR | LOAD_LIBRARY_SEARCH_DEFAULT_DIRS;
     // SAFETY: opening runs the library's own code, which the user has chosen to trust.
-    unsafe { Library::new(path) }
+    let library = unsafe { windows::Library::load_with_flags(path, folders) };
+    library.map(Library::from).map_err(|error| {
+        // The loader keeps the code to itself, and gives only its text.
+        let cause = error.source().unwrap_or(&error).to_string();
+        let is = |code| cause == std::io::Error::from_raw_os_error(code).to_string();
+        if is(ERROR_MOD_NOT_FOUND) {
+            say!(
+                "it needs another DLL, which must be put in the same folder",
+                "elle a besoin d'une autre DLL, qu'il faut mettre dans le même dossier"
+            )
+        } else if is(ERROR_BAD_EXE_FORMAT) {
+            say!(
+                "it is not a 64-bit DLL, or it needs one that is not: compile it for 64 bits",
+                "ce n'est pas une DLL 64 bits, ou elle en utilise une qui ne l'est pas : compilez-la en 64 bits"
+            )
+        } else {
+            Message::verbatim(cause)
+        }
+    })
 }
 
 /// `struct mapi_shell` of MocaAPI.h.

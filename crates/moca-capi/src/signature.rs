@@ -1,7 +1,6 @@
 //! The signatures of external functions, such as `(FI)B`, `([F2+)F` or `()F#`.
 
 use moca_net::{External, Message, Type, limits, say};
-use moca_syntax::ExternalSignature;
 use nom::branch::alt;
 use nom::character::complete::{char, u32};
 use nom::combinator::{all_consuming, opt, value};
@@ -14,7 +13,7 @@ fn letter(text: &str) -> IResult<&str, Type> {
         .parse(text)
 }
 
-pub fn parse(name: &str, text: &str) -> Result<ExternalSignature, Message> {
+pub fn parse(name: &str, text: &str) -> Result<External, Message> {
     let wrong = || {
         say!(
             "`{text}` is not a signature such as `(FI)B`, `([F12)F`, `([F2+)F` or `()F#`",
@@ -42,8 +41,11 @@ pub fn parse(name: &str, text: &str) -> Result<ExternalSignature, Message> {
             "`{text}` dépasse la limite de {limit} arguments"
         ));
     }
-    let function = External { name: name.into(), result, volatile: volatile.is_some() };
-    Ok(ExternalSignature { function, parameters, further })
+    Ok(External {
+        further,
+        volatile: volatile.is_some(),
+        ..External::new(name, &parameters, result)
+    })
 }
 
 #[cfg(test)]
@@ -54,9 +56,9 @@ mod tests {
     fn an_array_is_short_for_its_arguments() {
         assert_eq!(parse("f", "([F5FF[F5)F"), parse("f", "(FFFFFFFFFFFF)F"));
         let read = parse("f", "(B[I2+)B#").unwrap();
-        assert_eq!(read.parameters, [Type::Bool, Type::Int, Type::Int]);
-        assert_eq!((read.further, read.function.result), (Some(Type::Int), Type::Bool));
-        assert!(read.function.volatile);
+        assert_eq!(*read.parameters, [Type::Bool, Type::Int, Type::Int]);
+        assert_eq!((read.further, read.result), (Some(Type::Int), Type::Bool));
+        assert!(read.volatile);
     }
 
     #[test]

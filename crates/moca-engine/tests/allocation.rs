@@ -1,22 +1,25 @@
-//! A history allocates nothing. This test has a process to itself, since it counts every allocation.
+//! A history allocates nothing, and nor does a successor.
 #![allow(unsafe_code)]
 
-use moca_engine::{Build, Control, Model, Settings, Streams};
+use moca_engine::states::{Delays, KeySet, StateSpace, Successors};
+use moca_engine::{Build, Settings, Simulator, Streams};
 use moca_net::{
     Arc, Arithmetic, Effect, Expr, Law, LawKind, Net, Observer, Place, Role, Transition, Type,
     Variable,
 };
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::cell::Cell;
 
-static ALLOCATIONS: AtomicU64 = AtomicU64::new(0);
+thread_local! {
+    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+}
 
 struct Counting;
 
 // SAFETY: it only counts, and leaves the work to the system's allocator.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.fetch_add(1, Relaxed);
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
         // SAFETY: the caller's promises are passed on.
         unsafe { System.alloc(layout) }
     }
@@ -58,21 +61,50 @@ fn one_history(duration: f64) -> (u64, f64) {
     });
     net.add_observer(Observer::new("Down", down.into()));
 
-    let model = Model::compile(&net, &Build::default()).unwrap();
-    let before = ALLOCATIONS.load(Relaxed);
-    let results = model
-        .run(Streams { seed: 1.0, set: 0 }, 1..2, &Settings::default(), &Control::default())
-        .unwrap();
-    (ALLOCATIONS.load(Relaxed) - before, results.transitions[1].firings.mean().unwrap())
+    let simulator = Simulator::compile(&net, &Build::default()).unwrap();
+    let before = ALLOCATIONS.get();
+    let results = simulator.run(Streams { seed: 1.0, set: 0 }, 1..2, &Settings::default()).unwrap();
+    (ALLOCATIONS.get() - before, results.transitions[1].firings.mean().unwrap())
 }
 
 #[test]
 fn a_long_history_allocates_no_more_than_a_short_one() {
-    // Threads allocate as they start.
-    rayon::broadcast(|_| ());
     let ((short, _), (long, repairs)) = (one_history(20.0), one_history(20_000.0));
     assert!(
         repairs > 5000.0 && long <= short,
         "{long} allocations for {repairs} repairs, against {short}"
     );
+}
+
+#[test]
+fn listing_successors_allocates_nothing_once_there_is_room() {
+    // Each of 50 tokens goes round three places, the second of which it leaves at once.
+    let mut net = Net::new("Ring");
+    let places = [1, 2, 3].map(|number| {
+        net.add_place(Place { number, name: None, initial: (50 * i64::from(number == 1)).into() })
+    });
+    for (rank, kind) in
+        [LawKind::Exponential, LawKind::Dirac, LawKind::Exponential].into_iter().enumerate()
+    {
+        let [inputs, outputs] =
+            [rank, (rank + 1) % 3].map(|it| vec![Arc { place: places[it], weight: 1.into() }]);
+        let delay = Law::new(kind, [i64::from(rank != 1).into()]);
+        net.add_transition(Transition { inputs, outputs, delay, ..Transition::new("Move") });
+    }
+    let space = StateSpace::new(&net, &Build::default(), Delays::Markov, false).unwrap();
+    let (mut cursor, mut keys, mut successors) =
+        (space.cursor(), KeySet::default(), Successors::default());
+    keys.insert(StateSpace::INITIAL);
+    let mut explore = || {
+        let (before, mut rank) = (ALLOCATIONS.get(), 0);
+        while rank < keys.len() {
+            cursor.load(keys.key(rank as u32));
+            cursor.successors(&mut successors).unwrap();
+            successors.iter().for_each(|it| _ = keys.insert(it.key));
+            rank += 1;
+        }
+        (keys.len(), ALLOCATIONS.get() - before)
+    };
+    explore();
+    assert_eq!(explore(), (51, 0));
 }

@@ -10,7 +10,7 @@
 //! Rules that share variables with any other kind stay together in a plain loop.
 
 use super::term::{Action, Output, Term};
-use crate::code::Slot;
+use crate::base::Slot;
 use moca_net::{Arithmetic, Type};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};

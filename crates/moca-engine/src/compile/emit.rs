@@ -1,12 +1,15 @@
 //! From terms and actions to instructions.
 
 use super::term::{Action, Block, Term};
-use crate::code::{Call, Callee, Code, Entry, Op, Reals, Run, Slot};
+use crate::base::{IndexRange, Slot};
+use crate::program::{Call, Callee, Code, Entry, Op, Reals};
 use moca_net::{Arithmetic, Comparison, Type};
 use rustc_hash::FxHashMap;
 
 /// A safe term up to this size is evaluated whether needed or not: that beats a mispredicted branch.
 const CHEAP: usize = 8;
+/// A list of reals up to this size is looked for among the earlier ones.
+const SHORT: usize = 32;
 
 /// Hands out slots and writes routines.
 #[derive(Default)]
@@ -15,6 +18,8 @@ pub(super) struct Emitter {
     /// The initial content of each slot.
     pub words: Vec<u64>,
     constants: FxHashMap<u64, Slot>,
+    /// The routines of short lists of reals, by their text.
+    lists: FxHashMap<String, Reals>,
     /// How many scratch slots are in use.
     in_use: usize,
 }
@@ -49,6 +54,12 @@ impl Emitter {
 
     /// A routine that leaves the value of each term in a slot.
     pub fn reals(&mut self, terms: &[Term]) -> Reals {
+        // Units built alike share the routine, which the processor then learns once.
+        let is_short = terms.iter().map(Term::size).sum::<usize>() <= SHORT;
+        let text = is_short.then(|| format!("{terms:?}"));
+        if let Some(known) = text.as_ref().and_then(|text| self.lists.get(text)) {
+            return known.clone();
+        }
         let mut slots = Vec::new();
         let entry = self.routine(|emitter| {
             for term in terms {
@@ -64,7 +75,9 @@ impl Emitter {
             }
             Slot::ZERO
         });
-        Reals { entry, slots }
+        let reals = Reals { entry, slots };
+        self.lists.extend(text.map(|text| (text, reals.clone())));
+        reals
     }
 
     fn routine(&mut self, body: impl FnOnce(&mut Emitter) -> Slot) -> Entry {
@@ -73,7 +86,7 @@ impl Emitter {
         self.push(Op::Return(result));
         self.in_use = 0;
         let end = self.here();
-        self.code.routines.push(Run { start, end });
+        self.code.routines.push(IndexRange { start, end });
         Entry(self.code.routines.len() as u32 - 1)
     }
 
@@ -239,8 +252,12 @@ impl Emitter {
         let wins = self.scratch();
         for term in &terms[1..] {
             let operand = self.scoped(|emitter| emitter.value(term));
-            self.push(comparing(ty, better, wins, operand, to));
-            self.push(Op::CopyIf(to, wins, operand));
+            if ty == Type::Real {
+                self.push(Op::Extreme(better, to, operand, to));
+            } else {
+                self.push(Op::CompareInts(better, wins, operand, to));
+                self.push(Op::CopyIf(to, wins, operand));
+            }
         }
     }
 

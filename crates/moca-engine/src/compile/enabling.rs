@@ -2,7 +2,8 @@
 
 use super::term::Term;
 use super::{Compiler, Reading};
-use crate::code::{Interval, Slot, Test};
+use crate::base::Slot;
+use crate::program::{Interval, Test};
 use moca_net::{PlaceId, Site, Transition, Type};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

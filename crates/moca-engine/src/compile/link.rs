@@ -1,12 +1,12 @@
 //! The last stage: drops the nodes that nothing needs, and works out who watches each slot.
 
-use super::hops::Planner;
-use super::{Compiler, Draft, Watcher, Work};
-use crate::Build;
-use crate::awake::{Bits, Stages, Watchers};
-use crate::code::Slot;
-use crate::hops::Hops;
-use crate::program::{Clock, Inspection, Node, Program, Timing};
+use super::{Build, Compiler, Draft, Purpose, Watcher, Work};
+use crate::base::Slot;
+use crate::chance::Dating;
+use crate::program::{
+    Bits, Clock, Inspection, Node, Program, Stages, StateFields, Timing, Watchers,
+};
+use moca_net::{Expr, HistoryOperator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A branch takes a copy of the watchers of a place, unless they fill more words than this.
@@ -52,8 +52,8 @@ fn live(drafts: Vec<Draft>, mut needed: Vec<Slot>) -> Vec<Draft> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn link(mut self, build: &Build, inspect: bool, plugged: bool) -> Program {
-        let net = self.net;
+    pub(super) fn link(mut self, build: &Build, purpose: Purpose, plugged: bool) -> Program {
+        let (net, inspect) = (self.net, purpose.inspect);
         let mut drafts = std::mem::take(&mut self.samples);
         drafts.append(&mut self.drafts);
         drafts.append(&mut self.recorders);
@@ -76,19 +76,21 @@ impl Compiler<'_> {
         let reads_story = is_watched(Slot::STORY) || self.needed.contains(&Slot::STORY);
         let starts_alike = !ticks && !reads_story && !plugged;
         let clock = self.clock(&drafts);
-        let key_layout = if starts_alike && clock.is_none() && !inspect {
-            self.key_layout(&drafts)
-        } else {
-            None
-        };
-        let fields = key_layout.as_ref().map_or(&[][..], |layout| &layout.fields);
+        let state =
+            if purpose.keys { self.state_fields(&drafts, inspect) } else { StateFields::default() };
+        let fields = &state.fields;
         self.watches
             .extend((0..).zip(fields).map(|(rank, field)| (field.slot, Watcher::Field(rank))));
-        let crowds = self.crowds();
+        let (calendar_order, varying_priorities) = self.tables.order_calendar();
+        let leaves = self.tables.give_leaves(&calendar_order);
+        let contested =
+            varying_priorities > 0 || self.tables.details.iter().any(|it| it.weight.is_some());
+        let resources =
+            self.resources(!contested && !net.joint_firing && !inspect && !purpose.keys);
         let stages = Stages::new([
             drafts.len(),
             self.tables.immediates.len(),
-            crowds.count(),
+            resources.count(),
             net.transitions.len(),
             net.observers.len(),
             fields.len(),
@@ -102,20 +104,7 @@ impl Compiler<'_> {
             Work::Tally(tally) => Node::Tally(*tally),
         };
         let nodes: Vec<_> = drafts.iter().map(&mut emit).collect();
-        let (seated, varying_priorities) = self.tables.seat();
-        let (watchers, mut wakes) = self.wake_lists(&stages);
-        let hops = match ticks || inspect || key_layout.is_some() {
-            true => Hops::default(),
-            false => Planner {
-                tables: &self.tables,
-                nodes: &nodes,
-                watches: &self.watches,
-                stages: &stages,
-                wakes: &mut wakes,
-                gates: FxHashMap::default(),
-            }
-            .hops(clock.is_none()),
-        };
+        let (watchers, wakes) = self.wake_lists(&stages);
         let mask = |drafts: &[Draft]| {
             drafts.iter().rev().fold(0, |mask, draft| mask << 1 | u64::from(draft.pure))
         };
@@ -123,45 +112,40 @@ impl Compiler<'_> {
         let inspection = inspect.then(|| Inspection {
             net: net.clone(),
             constants: net.each_constant().map(|(id, _)| self.constants.get(id)).collect(),
-            traps: self.traps,
+            memories: self.memories_in_order(),
+            traps: std::mem::take(&mut self.traps),
         });
         Program {
             horizon: net.horizon(),
             joint_firing: net.joint_firing,
-            dating: crate::dates::Dating::of(net),
-            native: Default::default(),
-            native_after: crate::native::worthwhile_after(
-                self.emitter.code.routines.len(),
-                self.emitter.code.ops.len(),
-            ),
-            native_started: false.into(),
+            observers_only: net.observers_only,
+            dating: Dating::of(net),
             code: self.emitter.code,
             words: self.emitter.words,
             watchers: watchers.into(),
             wakes: wakes.into(),
             stages,
-            crowds,
-            hops,
+            resources,
             nodes: nodes.into(),
             node_sites: drafts.iter().map(|draft| draft.site).collect(),
             pure_nodes: drafts.chunks(64).map(mask).collect(),
-            contested: varying_priorities > 0
-                || self.tables.details.iter().any(|it| it.weight.is_some()),
-            race: self.tables.lanes.race(net.transitions.len()),
+            contested,
+            rate_bins: self.tables.bins,
             transitions: self.tables.transitions.into(),
             details: self.tables.details.into(),
             immediates: self.tables.immediates.into(),
             tests: self.tables.tests.into(),
             branches: self.tables.branches.into(),
             moves: self.tables.moves.into(),
-            seated: seated.into(),
+            calendar_order: calendar_order.into(),
+            leaves: leaves.into(),
             varying_priorities,
             observers: self.observers.into(),
             clock,
             ticks,
             starts_alike,
             independent: self.independent,
-            key_layout,
+            state,
             events: self.tables.events.into(),
             transition_names: net.transitions.iter().map(|it| it.name.clone()).collect(),
             variable_names: net.variables.iter().map(|it| it.name.clone()).collect(),
@@ -169,6 +153,18 @@ impl Compiler<'_> {
             plugged,
             extension: build.extension.clone(),
         }
+    }
+
+    fn memories_in_order(&self) -> Vec<Slot> {
+        let mut memories = Vec::new();
+        self.net.each_expr(|_, expr| {
+            expr.walk(&mut |part| {
+                if let Expr::History(HistoryOperator::Once, _) = part {
+                    memories.push(*self.memories.get(&&raw const *part).unwrap_or(&Slot::ZERO));
+                }
+            })
+        });
+        memories
     }
 
     /// The watchers of each slot, and the list that they point into. Gives each branch its watchers too.
@@ -189,8 +185,8 @@ impl Compiler<'_> {
                 bits.extend(timed.then(|| stages.transitions.bit(id)));
                 for change in &mut tables.moves[branch.moves.range()] {
                     let of_place = watchers[Slot::of_place(change.place).index()].bits.range();
-                    change.crowded = of_place.len() > MOST_COPIED;
-                    bits.extend(if change.crowded { &[] } else { &wakes[of_place] });
+                    change.widely_watched = of_place.len() > MOST_COPIED;
+                    bits.extend(if change.widely_watched { &[] } else { &wakes[of_place] });
                 }
                 branch.watchers = stages.watchers(&mut wakes, &mut bits);
             }
@@ -221,9 +217,13 @@ impl Compiler<'_> {
         let instants = |id: u32| {
             self.observers[id as usize].instants.iter().map(move |&instant| (instant, id))
         };
-        let mut readings: Vec<_> = observers.into_iter().flat_map(instants).collect();
+        let mut readings: Vec<_> = observers.iter().copied().flat_map(instants).collect();
         readings.retain(|(instant, _)| instant.time > 0.0);
         readings.sort_by(|(a, _), (b, _)| a.time.total_cmp(&b.time).then(b.before.cmp(&a.before)));
+        // Those that stop earlier are read at the end too: last, so that they change no other reading.
+        let end = moca_net::Instant::at(self.net.horizon());
+        observers.retain(|&id| self.observers[id as usize].instants.last() != Some(&end));
+        readings.extend(observers.into_iter().map(|id| (end, id)));
         Some(Clock { integrals: std::mem::take(&mut self.integrals), readings })
     }
 }

@@ -2,7 +2,8 @@
 
 use super::term::{Action, Term};
 use super::{Compiler, Draft, Reading};
-use crate::code::{Callee, Interval, Slot, value_of, word_of};
+use crate::base::Slot;
+use crate::program::{Callee, Interval, value_of, word_of};
 use moca_net::{
     Arithmetic, Comparison, Effect, Expr, Function, HistoryOperator, Statement, SystemId, Type,
     Value,

@@ -1,42 +1,63 @@
 //! Compiles a valid net into a [`Program`].
 
 mod confluence;
-mod crowds;
 mod emit;
 mod enabling;
-mod hops;
+mod fields;
 mod independence;
 mod link;
 mod lower;
+mod racing;
+mod resources;
 mod split;
-mod state;
 mod steps;
 mod term;
 mod transitions;
 
+pub(crate) use racing::{is_immediate, races, redraws};
 #[cfg(test)]
-pub(crate) use independence::suits_a_relay;
+pub(crate) use {independence::suits_a_relay, racing::rate_bins};
 
-use crate::Build;
-use crate::awake::{Bits, Stages};
-use crate::code::{Slot, word_of};
-use crate::program::{Observed, Observer, Program, Tally};
-use crate::race::Lanes;
+use crate::base::Slot;
+use crate::program::{Extension, Observed, Observer, Program, Tally, Watcher, no_plug_in, word_of};
 use emit::Emitter;
 use moca_net::{
     Constants, Expr, HistoryOperator, Net, PlaceId, Problem, Role, Site, Type, Value, VariableId,
-    say,
+    limits, say,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 use term::{Action, Term};
 use transitions::Tables;
 
-/// Compiles `net`. With `inspect`, every variable is kept up to date, even one that nothing reads.
-pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program, Problem> {
+/// What a net is compiled with.
+#[derive(Clone, Default)]
+pub struct Build {
+    /// The plug-ins that give its external functions and special laws.
+    pub extension: Option<Arc<dyn Extension>>,
+}
+
+/// What a program must offer, besides histories.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Purpose {
+    /// Every variable is kept up to date, even one that nothing reads.
+    pub inspect: bool,
+    /// The fields of its state are watched, so that keys can follow them.
+    pub keys: bool,
+    /// Its histories are steered, so they need the race and no relay.
+    pub steered: bool,
+}
+
+/// Compiles a valid net.
+pub(crate) fn compile(net: &Net, build: &Build, purpose: Purpose) -> Result<Program, Problem> {
+    limits::on_deep_stack(|| compile_here(net, build, purpose))
+}
+
+fn compile_here(net: &Net, build: &Build, purpose: Purpose) -> Result<Program, Problem> {
     let plug_in_site = net.plug_in_site();
     let plugged = plug_in_site.is_some();
     if let Some(site) = plug_in_site.filter(|_| build.extension.is_none()) {
-        return Err(Problem::error(site, crate::machine::no_plug_in()));
+        return Err(Problem::error(site, no_plug_in()));
     }
     let order = net.definition_order().map_err(|cycle| {
         Problem::error(
@@ -46,6 +67,7 @@ pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program
     })?;
     let needed = net.steps_to_settle(&order);
     let mut compiler = Compiler::new(net, net.constant_values()?);
+    compiler.independent &= !purpose.steered;
     compiler.declare(&needed, plugged);
 
     let mut ready = vec![Vec::new(); net.steps.len() + 1];
@@ -61,7 +83,7 @@ pub(crate) fn compile(net: &Net, build: &Build, inspect: bool) -> Result<Program
     while let Some((site, operator, memory)) = compiler.unrecorded.pop() {
         compiler.recorder(site, operator, memory);
     }
-    Ok(compiler.link(build, inspect || plugged, plugged))
+    Ok(compiler.link(build, Purpose { inspect: purpose.inspect || plugged, ..purpose }, plugged))
 }
 
 /// How the expression being compiled is read.
@@ -97,33 +119,6 @@ impl Draft {
 
     fn essential(site: Site, actions: Vec<Action>) -> Draft {
         Draft { site, work: Work::Run(actions), pure: false, essential: true }
-    }
-}
-
-/// A watcher, by its rank in its stage.
-#[derive(Clone, Copy)]
-enum Watcher {
-    Node(u32),
-    Immediate(u32),
-    Transition(u32),
-    /// A transition, while its first test holds.
-    Armed(u32),
-    Crowd(u32),
-    Observer(u32),
-    Field(u32),
-}
-
-impl Watcher {
-    fn bit(self, stages: &Stages) -> Bits {
-        match self {
-            Watcher::Node(rank) => stages.nodes.bit(rank),
-            Watcher::Immediate(rank) => stages.immediates.bit(rank),
-            Watcher::Transition(id) => stages.transitions.bit(id),
-            Watcher::Armed(id) => stages.second_bit(id),
-            Watcher::Crowd(rank) => stages.crowds.bit(rank),
-            Watcher::Observer(id) => stages.observers.bit(id),
-            Watcher::Field(rank) => stages.fields.bit(rank),
-        }
     }
 }
 
@@ -183,7 +178,7 @@ impl<'a> Compiler<'a> {
             needed: Vec::new(),
             watches: Vec::new(),
             read_by_firings: Vec::new(),
-            tables: Tables::new(Lanes::of(net)),
+            tables: Tables::new(racing::rate_bins(net)),
             observers: Vec::new(),
         }
     }
@@ -192,7 +187,7 @@ impl<'a> Compiler<'a> {
         Program::slot_of(self.net, variable)
     }
 
-    /// Slots are trusted from here on, so an identifier from another net must not pass.
+    /// Native code trusts its slots, so an identifier from another net must not pass.
     fn slot_of_place(&self, place: PlaceId) -> Slot {
         assert!(place.index() < self.net.places.len(), "the place is one of this net");
         Slot::of_place(place.0)
@@ -220,7 +215,7 @@ impl<'a> Compiler<'a> {
             self.emitter.slot(tokens as u64);
         }
         let mut assigned = vec![false; net.variables.len()];
-        net.each_assigned_by_firings(&mut |variable| assigned[variable.index()] = true);
+        net.each_assignment(&mut |variable, _| assigned[variable.index()] = true);
         for (id, variable) in net.each_variable() {
             let (Role::State(initial) | Role::Flow(initial)) = &variable.role else {
                 self.settled.push(Term::Slot(self.emitter.slot(0)));
@@ -259,7 +254,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn observers(&mut self) -> Result<(), Problem> {
-        let mut shared: Option<std::sync::Arc<[moca_net::Instant]>> = None;
+        let mut shared: Option<Arc<[moca_net::Instant]>> = None;
         for (id, observer) in self.net.each_observer() {
             (self.site, self.reading) = (Site::Observer(id), Reading::Held);
             let mut term = self.lower_as(&observer.value, Type::Real);

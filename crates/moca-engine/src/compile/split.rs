@@ -3,8 +3,8 @@
 use super::lower::{finite, is_sum};
 use super::term::{Action, Term};
 use super::{Compiler, Draft, Work};
-use crate::code::{Interval, Slot, Test};
-use crate::program::{Counter, Tally};
+use crate::base::Slot;
+use crate::program::{Counter, Interval, Tally, Test};
 use moca_net::{Arithmetic, Type};
 
 /// From this many terms a count is updated by difference.
@@ -35,7 +35,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// Like [`split`](Self::split), but a gate of any width is a count too: hops then keep it up to date.
+    /// Like [`split`](Self::split), but a gate of any width is a count too: a firing then brings it up to date by difference.
     pub(super) fn split_with_gates(&mut self, term: &mut Term) {
         match term {
             Term::ToReal(operand) if is_gate(operand) => self.count_gates(operand),

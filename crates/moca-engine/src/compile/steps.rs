@@ -6,7 +6,7 @@
 use super::confluence::{self, Piece};
 use super::term::{Action, Block, Output, Term};
 use super::{Compiler, Draft, Reading, Work};
-use crate::code::Slot;
+use crate::base::Slot;
 use moca_net::{Site, Type, VariableId};
 
 impl Compiler<'_> {

@@ -1,6 +1,7 @@
 //! Expressions and statements once names have become slots, types are explicit and constants are folded.
 
-use crate::code::{Callee, Interval, Slot, Test};
+use crate::base::Slot;
+use crate::program::{Callee, Interval, Test};
 use moca_net::{Arithmetic, Comparison, Type, VariableId};
 
 /// An expression over words. Where a [`Type`] is given it is that of the operands, integer or real.
@@ -133,7 +134,7 @@ impl Term {
     }
 
     /// Whether it may be evaluated where the language would not: it has no effect, and a value in any
-    /// state. Sums count as safe: only a model that is already wrong brings one to overflow.
+    /// state. Sums count as safe: only a simulator that is already wrong brings one to overflow.
     pub fn is_safe(&self) -> bool {
         self.every(&|term| {
             let Term::Chain(ty, first, rest) = term else {

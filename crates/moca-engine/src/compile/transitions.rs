@@ -1,18 +1,16 @@
 //! Compiles transitions: their enabling, their laws and their branches.
 
 use super::enabling::Enabling;
-use super::term::{Action, Term};
+use super::term::Term;
 use super::{Compiler, Reading, Watcher};
-use crate::awake::Watchers;
-use crate::code::{Entry, Run, Slot, Test};
-use crate::laws::Sampler;
+use super::{is_immediate, races, redraws};
+use crate::base::{IndexRange, Slot};
+use crate::chance::{Date, Sampler, accumulate};
 use crate::program::{
-    Branch, Details, FiringLaw, Limit, Memory, Move, Numbers, Priority, Timing, Transition,
+    Branch, Details, Entry, FiringLaw, Limit, Memory, Move, Numbers, Priority, RateBins, Test,
+    Timing, Transition, Watchers,
 };
-use crate::race::{Lanes, races, redraws};
-use crate::random::accumulate;
 use moca_net::{Arc, Expr, Firing, LawKind, PlaceId, Site, TransitionId, Type};
-use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The lists that compiled transitions point into.
@@ -23,14 +21,12 @@ pub(super) struct Tables {
     pub tests: Vec<Test>,
     pub branches: Vec<Branch>,
     pub moves: Vec<Move>,
-    pub lanes: Lanes,
+    pub bins: RateBins,
     pub events: Vec<u32>,
-    /// For each effect that does nothing but give one variable a constant, its slot and that value.
-    pub settings: FxHashMap<Entry, (Slot, u64)>,
 }
 
 impl Tables {
-    pub fn new(lanes: Lanes) -> Tables {
+    pub fn new(bins: RateBins) -> Tables {
         let (transitions, details, immediates, tests, branches, moves) = Default::default();
         Tables {
             transitions,
@@ -39,30 +35,39 @@ impl Tables {
             tests,
             branches,
             moves,
-            lanes,
+            bins,
             events: Vec::new(),
-            settings: FxHashMap::default(),
         }
     }
 
-    /// Gives the dated transitions their seats, in the order in which they fire when due together.
-    /// Returns the transition in each seat, and how many have a priority that varies.
-    pub fn seat(&mut self) -> (Vec<u32>, u32) {
+    /// Gives the dated transitions their indexes in the calendar, in the order in which they fire when due together.
+    /// Returns the transition at each index, and how many have a priority that varies.
+    pub fn order_calendar(&mut self) -> (Vec<u32>, u32) {
         let dated = |&id: &u32| {
-            matches!(
+            !matches!(
                 self.transitions[id as usize].timing,
-                Timing::Constant(_) | Timing::Sampled(_) | Timing::General
+                Timing::Race | Timing::VaryingRace | Timing::Immediate
             )
         };
         let fixed = |id: u32| match self.details[id as usize].priority {
             Priority::Fixed(priority) => Some(std::cmp::Reverse(priority)),
             Priority::Computed(_) => None,
         };
-        let mut seated: Vec<_> = (0..self.transitions.len() as u32).filter(dated).collect();
-        seated.sort_by_key(|&id| fixed(id));
-        let varying = seated.partition_point(|&id| fixed(id).is_none());
-        (0..).zip(&seated).for_each(|(seat, &id)| self.transitions[id as usize].seat = seat);
-        (seated, varying as u32)
+        let mut calendar_order: Vec<_> = (0..self.transitions.len() as u32).filter(dated).collect();
+        calendar_order.sort_by_key(|&id| fixed(id));
+        let varying = calendar_order.partition_point(|&id| fixed(id).is_none());
+        (0..).zip(&calendar_order).for_each(|(calendar_index, &id)| {
+            self.transitions[id as usize].calendar_index = calendar_index
+        });
+        (calendar_order, varying as u32)
+    }
+
+    /// Gives its leaf to each of the `dated` transitions that may have a later date, and returns those.
+    pub fn give_leaves(&mut self, dated: &[u32]) -> Vec<u32> {
+        let is_later = |&id: &u32| self.transitions[id as usize].timing != Timing::Constant(0.0);
+        let leaves: Vec<_> = dated.iter().copied().filter(is_later).collect();
+        (0..).zip(&leaves).for_each(|(leaf, &id)| self.transitions[id as usize].leaf = leaf);
+        leaves
     }
 }
 
@@ -80,9 +85,11 @@ impl<'a> Compiler<'a> {
     ) {
         let source = &self.net[id];
         self.site = Site::Transition(id);
-        let immediate = self.net.joint_firing && source.delay.kind == LawKind::Immediate;
+        let immediate = is_immediate(self.net, source);
         let (first_watcher, watcher) = match immediate {
             true => [Watcher::Immediate(self.tables.immediates.len() as u32); 2].into(),
+            // With no first test it is always armed.
+            false if first_test.slot == Slot::ZERO => [Watcher::Transition(id.0); 2].into(),
             false => (Watcher::Transition(id.0), Watcher::Armed(id.0)),
         };
         self.tables.immediates.extend(immediate.then_some(id.0));
@@ -105,13 +112,15 @@ impl<'a> Compiler<'a> {
             _ if racing => Timing::VaryingRace,
             (LawKind::Immediate, _) => Timing::Constant(0.0),
             (LawKind::Dirac, Some(&[delay])) => Timing::Constant(delay),
+            (LawKind::Periodic, Some(&[period])) => Timing::Periodic { period, first: 0.0 },
+            (LawKind::PeriodicFrom, Some(&[period, first])) => Timing::Periodic { period, first },
             _ => fixed
                 .and_then(|it| Sampler::prepare(law, it))
                 .map_or(Timing::General, Timing::Sampled),
         };
         let rate = fixed.and_then(<[f64]>::first).copied().unwrap_or(0.0);
         if racing {
-            self.tables.lanes.add(id.0, rate, !redraws(source));
+            self.tables.bins.add(id.0, rate, !redraws(source));
         }
         let watched = if redraws(source) && fixed.is_none() && !racing { terms.len() } else { 0 };
         let details = Details {
@@ -136,10 +145,11 @@ impl<'a> Compiler<'a> {
         let transition = Transition {
             first_test,
             compound: !more_tests.is_empty() || guard.is_some() || redraws(source),
-            more_tests: Run::push(&mut self.tables.tests, more_tests),
+            more_tests: IndexRange::push(&mut self.tables.tests, more_tests),
             guard,
             timing,
-            seat: 0,
+            calendar_index: 0,
+            leaf: 0,
             branches: self.branches(source),
             redraws: watches,
             intricate: special || watches || details.memory.is_some() || details.limit.is_some(),
@@ -181,34 +191,28 @@ impl<'a> Compiler<'a> {
         let resumes = self.lower_as(source.memory.as_ref().filter(|_| matters)?, Type::Bool);
         Some(Memory {
             resumes: (resumes.word() != Some(1)).then(|| self.function(&resumes)),
-            left: self.emitter.slot(f64::INFINITY.to_bits()),
+            left: Date::NEVER.to_words().map(|word| self.emitter.slot(word)),
         })
     }
 
     fn firing_law(&mut self, firing: &'a Firing) -> FiringLaw {
-        let probabilities: Vec<_> = match firing {
-            Firing::Default => Vec::new(),
-            Firing::OnDemand(probabilities) => probabilities.iter().collect(),
-            Firing::OnDemandByPlace(pairs) => {
-                pairs.iter().map(|(probability, _)| probability).collect()
-            }
-            Firing::Outcomes(outcomes) => {
-                outcomes.iter().filter_map(|it| it.probability.as_ref()).collect()
-            }
+        let probabilities = match firing {
             Firing::Special(parameters) => {
                 let terms = self.lower_all(parameters, Type::Real);
                 return FiringLaw::Special(self.numbers(&terms, |_| true));
             }
+            _ => firing.parameters(),
         };
         let terms = self.lower_all(probabilities, Type::Real);
-        let mut odds = self.numbers(&terms, |values| Firing::check_probabilities(values).is_ok());
-        if let Numbers::Fixed(probabilities) = &mut odds {
-            accumulate(probabilities);
-        }
-        FiringLaw::Odds(odds)
+        let probabilities =
+            self.numbers(&terms, |values| Firing::check_probabilities(values).is_ok());
+        let mut bounds =
+            if let Numbers::Fixed(values) = &probabilities { values.clone() } else { Vec::new() };
+        accumulate(&mut bounds);
+        FiringLaw::Odds { probabilities, bounds }
     }
 
-    fn branches(&mut self, source: &'a moca_net::Transition) -> Run {
+    fn branches(&mut self, source: &'a moca_net::Transition) -> IndexRange {
         let (inputs, mut outputs) = (self.weights(&source.inputs), self.weights(&source.outputs));
         outputs.sort_by_key(|(place, _)| self.net[*place].number);
         let given: Vec<Vec<_>> = match &source.firing {
@@ -225,7 +229,7 @@ impl<'a> Compiler<'a> {
         };
         let moves: Vec<_> = given
             .iter()
-            .map(|outputs| Run::push(&mut self.tables.moves, moves(&inputs, outputs)))
+            .map(|outputs| IndexRange::push(&mut self.tables.moves, moves(&inputs, outputs)))
             .collect();
 
         // Under joint firing another transition may just have changed what a definition follows.
@@ -242,7 +246,6 @@ impl<'a> Compiler<'a> {
                 .iter()
                 .for_each(|action| action.each_read(&mut |slot| self.read_by_firings.push(slot)));
             let effect = (!actions.is_empty()).then(|| self.emitter.procedure(&actions));
-            self.tables.settings.extend(effect.zip(setting(&actions)));
             let event = self.tables.events.len() as u32;
             self.tables.branches.extend(moves.iter().map(|&moves| Branch {
                 effect,
@@ -252,17 +255,7 @@ impl<'a> Compiler<'a> {
             }));
             self.tables.events.push(self.tables.transitions.len() as u32);
         }
-        Run { start, end: self.tables.branches.len() as u32 }
-    }
-}
-
-fn setting(actions: &[Action]) -> Option<(Slot, u64)> {
-    match actions {
-        [Action::Store(slot, value)] => Some((*slot, value.word()?)),
-        [Action::StoreAll(pairs)] if let [(slot, value)] = &pairs[..] => {
-            Some((*slot, value.word()?))
-        }
-        _ => None,
+        IndexRange { start, end: self.tables.branches.len() as u32 }
     }
 }
 
@@ -281,7 +274,7 @@ fn moves(inputs: &[(PlaceId, i128)], outputs: &[(PlaceId, i128)]) -> impl Iterat
         Move {
             place: place.0,
             empties,
-            crowded: false,
+            widely_watched: false,
             change: change.try_into().unwrap_or(i64::MIN),
         }
     });

@@ -1,38 +1,24 @@
 //! Reading the observers, and the clock that some of them depend on.
 
 use super::History;
-use crate::awake::Visit;
-use crate::code::Slot;
-use crate::fault::Trouble;
-use crate::program::{Clock, Observed, Program};
-use crate::record::Recorder;
-use moca_net::{Instant, ObserverId, Site};
+use super::Recorder;
+use crate::base::Slot;
+use crate::machine::{Executable, LocalFault, Visit};
+use crate::program::Clock;
+use moca_net::{Instant, Site};
 
 impl History {
-    /// The current value of an observer.
-    #[inline(always)]
-    pub fn observer(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
-        match program.observers[id].value {
-            Observed::Test(test) => Ok(u8::from(test.holds(&self.machine.words)).into()),
-            Observed::Real(slot) => Ok(self.machine.real(slot)),
-            Observed::Computed(entry) => self
-                .machine
-                .run_for(program, Site::Observer(ObserverId(id)), entry)
-                .map(f64::from_bits),
-        }
-    }
-
     pub(super) fn observe_initial_values(
         &mut self,
-        program: &Program,
+        program: &Executable,
         alike: bool,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), LocalFault> {
         self.read_observers(program, |recorder, id, value| recorder.initial_value(id, value, alike))
     }
 
     /// Shows the observers the state in which the firings of this instant have ended.
     #[inline(always)]
-    pub(super) fn observe(&mut self, program: &Program) -> Result<(), Trouble> {
+    pub(super) fn observe(&mut self, program: &Executable) -> Result<(), LocalFault> {
         if !self.machine.awake.any(&program.stages.observers) {
             return Ok(());
         }
@@ -44,13 +30,13 @@ impl History {
     #[inline(never)]
     fn read_observers(
         &mut self,
-        program: &Program,
+        program: &Executable,
         record: impl Fn(&mut Recorder, u32, f64),
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), LocalFault> {
         let mut visit = Visit::of(&program.stages.observers);
         while let Some(first) = self.machine.awake.next_word(&mut visit) {
             for id in self.machine.awake.take(&visit).map(|bit| first + bit) {
-                let value = self.observer(program, id)?;
+                let value = self.machine.observer(program, id)?;
                 record(&mut self.recorder, id, value);
             }
         }
@@ -58,15 +44,19 @@ impl History {
     }
 
     /// Reads the observers that move with the time at their instants before the firings of `date`.
-    pub(super) fn read_clock_until(&mut self, program: &Program, date: f64) -> Result<(), Trouble> {
+    pub(super) fn read_clock_until(
+        &mut self,
+        program: &Executable,
+        date: f64,
+    ) -> Result<(), LocalFault> {
         let Some(clock) = &program.clock else { return Ok(()) };
         while let Some(&(instant, id)) = clock.readings.get(self.readings_done)
             && (instant.time < date || (instant.time == date && instant.before))
         {
             self.readings_done += 1;
             self.set_clock(program, clock, instant.time)?;
-            let value = self.observer(program, id)?;
-            self.recorder.value(id, value, instant);
+            let value = self.machine.observer(program, id)?;
+            self.recorder.reading(id, value, instant);
         }
         Ok(())
     }
@@ -74,10 +64,10 @@ impl History {
     /// Moves the time, the integrals and the definitions that follow them. Guards wait for the next firing.
     pub(super) fn set_clock(
         &mut self,
-        program: &Program,
+        program: &Executable,
         clock: &Clock,
         date: f64,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), LocalFault> {
         let machine = &mut self.machine;
         let elapsed = date - std::mem::replace(&mut machine.now, date);
         if elapsed == 0.0 {
@@ -91,6 +81,6 @@ impl History {
         if program.ticks {
             machine.change(program, Slot::TICK, 0);
         }
-        machine.refresh(program).map_err(|trap| machine.trouble(Site::Net, trap))
+        machine.refresh(program).map_err(|trap| machine.fault(Site::Net, trap))
     }
 }

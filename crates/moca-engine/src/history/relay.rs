@@ -1,27 +1,32 @@
-//! Runs a net of independent components, each of which has one date at all times.
+//! The next reaction method on a tree of losers (Knuth, §5.4.1), for a net of independent components, each of which
+//! has one date at all times.
 //!
 //! A firing then only replaces the earliest date, and the marking waits for the end of the history unless something
 //! reads it. A relay makes the draws that [`History::play`] would. Where it cannot tell the order of two firings,
 //! it gives up, and the history is played again in the ordinary way.
 
 use super::History;
-use crate::code::Slot;
-use crate::fault::Trouble;
-use crate::hops::{Change, Hop, Vote};
-use crate::program::{Numbers, Program, Timing};
-use crate::random::Random;
-use crate::table::Table;
-use crate::worker::{Halt, PATIENCE};
+use super::{Halt, PATIENCE};
+use crate::base::{Slot, Table};
+use crate::chance::{Date, Random};
+use crate::machine::{Executable, LocalFault};
+use crate::program::{Bits, Counter, Node, Numbers, Program, Tally, Timing, Watcher, Watchers};
+use rustc_hash::FxHashMap;
 use std::hint::{cold_path, select_unpredictable};
 
 pub(crate) struct Relay {
     /// One for each transition, then one for standing still.
-    legs: Table<Leg>,
-    /// The first leg of each component, in order of description.
-    first_legs: Vec<u32>,
-    runners: Table<Runner>,
-    /// A tournament between the runners, whose nodes hold their losers. A key is the bits of a date, the last of
-    /// which have given way to the rank of the runner.
+    stays: Table<Stay>,
+    /// What each transition does, and the list that its other watchers point into.
+    moves: Table<TokenMove>,
+    wakes: Table<Bits>,
+    /// The first stay of each component, in order of description.
+    first_stays: Vec<u32>,
+    components: Table<Component>,
+    /// The last date of each component that a prepared law did not give.
+    exact_dates: Table<Date>,
+    /// A tournament between the components, whose nodes hold their losers. A key is the bits of a date, the last of
+    /// which have given way to the rank of the component.
     losers: Table<u64>,
     /// Room for the winners, while the tournament is set up.
     winners: Table<u64>,
@@ -33,12 +38,13 @@ pub(crate) struct Relay {
 /// The stay of a token in a place, up to the firing that takes it out.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Leg {
+struct Stay {
     firings: u64,
     time: f64,
     next: u32,
     next_timing: Timing,
-    /// Its ballot, with `step` for what it adds to the count. Any leg that must do more is always decisive.
+    /// The one count that it changes, what it adds to it, and the value at which that changes its verdict.
+    /// Any stay that must do more is always decisive.
     count: Slot,
     step: i32,
     decisive: u32,
@@ -46,9 +52,9 @@ struct Leg {
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Runner {
-    leg: u32,
-    /// When its leg began, and when it ends.
+struct Component {
+    stay: u32,
+    /// When its stay began, and when it ends.
     since: f64,
     date: f64,
 }
@@ -63,38 +69,105 @@ pub(crate) enum Finish {
 
 const NEVER: Timing = Timing::Constant(f64::INFINITY);
 
-fn places(hop: &Hop) -> Option<(Slot, Slot)> {
-    let Change::Token { from, to } = hop.change else { return None };
-    Some((from, to))
+/// A firing that moves the one token of a component, and what follows it.
+struct TokenMove {
+    from: Slot,
+    to: Slot,
+    event: u32,
+    /// The terms of counts that it turns over, each with its new truth.
+    terms: Vec<(Tally, bool)>,
+    /// The other nodes and the observers that watch its places.
+    watchers: Watchers,
 }
 
-/// The date of the transition of `leg`, enabled `now`.
+impl TokenMove {
+    fn of(program: &Program, id: u32, wakes: &mut Vec<Bits>) -> Option<TokenMove> {
+        let branch = program.branch(id, 0);
+        let [first, second] = program.moves[branch.moves] else { return None };
+        let places = if first.change < 0 { [first, second] } else { [second, first] };
+        let [from, to] = places.map(|it| Slot::of_place(it.place));
+        let (mut terms, mut others) = (Vec::new(), Vec::new());
+        for (slot, tokens) in [(from, 0), (to, 1)] {
+            for watcher in program.watchers_of(slot) {
+                match watcher {
+                    Watcher::Node(rank) if let Node::Tally(tally) = program.nodes[rank] => {
+                        let [was, is] =
+                            [1 - tokens, tokens].map(|it| tally.term.interval.contains(it));
+                        terms.extend((was != is).then_some((tally, is)));
+                    }
+                    Watcher::Node(_) | Watcher::Observer(_) => {
+                        others.push(watcher.bit(&program.stages))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let watchers = program.stages.watchers(wakes, &mut others);
+        Some(TokenMove { from, to, event: branch.event, terms, watchers })
+    }
+
+    /// The `count`, `step` and `decisive` of its stay, given the number of terms of each count.
+    fn counting(&self, sizes: &FxHashMap<Slot, u64>) -> (Slot, i32, u32) {
+        let always = (Slot::ZERO, 0, 0);
+        let (Counter { count, verdict, wanted }, holds) = match self.terms[..] {
+            _ if self.watchers.groups != 0 => return always,
+            [] => return (Slot::ZERO, 0, u32::MAX),
+            [(tally, holds)] => (tally.counter, holds),
+            _ => return always,
+        };
+        // The counts whose verdict is not that of one less.
+        let turns = [wanted.low, wanted.low.wrapping_add(wanted.span).wrapping_add(1)];
+        let mut reached = turns.into_iter().filter(|turn| (1..=sizes[&count]).contains(turn));
+        match (verdict, reached.next(), reached.next(), holds) {
+            (Some(_), Some(turn), None, true) => (count, 1, turn as u32),
+            (Some(_), Some(turn), None, false) => (count, -1, turn as u32 - 1),
+            _ => always,
+        }
+    }
+}
+
+/// The date of the transition of `stay`, enabled `now` for the component of that `rank`.
 #[inline(always)]
-fn draw(program: &Program, leg: u32, timing: &Timing, now: f64, random: &mut Random) -> f64 {
+fn draw(
+    program: &Executable,
+    stay: u32,
+    timing: &Timing,
+    now: f64,
+    (exact_dates, rank): (&mut Table<Date>, u64),
+    random: &mut Random,
+) -> f64 {
     match timing {
-        Timing::Sampled(law) => program.dating.after_random(now, law.sample(random)),
-        _ => draw_otherwise(program, leg, now, random),
+        Timing::Sampled(law) => now + law.sample(random),
+        _ => draw_otherwise(program, stay, now, &mut exact_dates[rank], random),
     }
 }
 
 #[inline(never)]
-fn draw_otherwise(program: &Program, leg: u32, now: f64, random: &mut Random) -> f64 {
-    match program.details.get(leg as usize).map(|details| (details.law, &details.parameters)) {
+fn draw_otherwise(
+    program: &Executable,
+    stay: u32,
+    now: f64,
+    last: &mut Date,
+    random: &mut Random,
+) -> f64 {
+    *last = match program.details.get(stay as usize).map(|it| (it.law, &it.parameters)) {
         Some((law, Numbers::Fixed(parameters))) => {
-            program.dating.draw(law, parameters, now, random)
+            program.dating.draw(law, parameters, last.or_drawn(now), random)
         }
-        _ => f64::INFINITY,
-    }
+        _ => Date::NEVER,
+    };
+    last.time
 }
 
 /// The winner and the loser of two keys. Dates that their keys do not tell apart are looked up if `CAREFUL`,
 /// which a relay's firings are once it has had to give up.
 #[inline(always)]
-fn duel<const CAREFUL: bool>(runners: &Table<Runner>, key: u64, rival: u64) -> (u64, u64) {
-    let rank_bits = runners.len() as u64 - 1;
+fn duel<const CAREFUL: bool>(components: &[Component], key: u64, rival: u64) -> (u64, u64) {
+    let rank_bits = components.len() as u64 - 1;
     if CAREFUL && key ^ rival <= rank_bits {
         cold_path();
-        let beaten = runners[rival & rank_bits].date < runners[key & rank_bits].date;
+        let beaten = components[(rival & rank_bits) as usize].date
+            < components[(key & rank_bits) as usize].date;
         return if beaten { (rival, key) } else { (key, rival) };
     }
     (select_unpredictable(rival < key, rival, key), select_unpredictable(rival < key, key, rival))
@@ -102,35 +175,45 @@ fn duel<const CAREFUL: bool>(runners: &Table<Runner>, key: u64, rival: u64) -> (
 
 impl Relay {
     /// A relay for the program, if it suits one.
-    pub fn new(program: &Program) -> Option<Relay> {
-        let hops = &program.hops.of_transition;
+    pub fn new(program: &Executable) -> Option<Relay> {
         let fixed = program.details.iter().all(|it| matches!(it.parameters, Numbers::Fixed(_)));
-        if !program.independent || !fixed || program.clock.is_some() || hops.is_empty() {
+        if !program.independent || !fixed || program.clock.is_some() || program.inspection.is_some()
+        {
             return None;
         }
-        let standstill = hops.len() as u32;
-        let (mut exits, mut first_legs) = (vec![standstill; program.words.len()], Vec::new());
-        for (id, hop) in (0..).zip(hops.iter()) {
-            let (from, _) = places(hop)?;
+        let (standstill, mut wakes) = (program.transitions.len() as u32, Vec::new());
+        let moves = (0..standstill).map(|id| TokenMove::of(program, id, &mut wakes));
+        let moves: Table<_> = moves.collect::<Option<_>>()?;
+        let (mut exits, mut first_stays) = (vec![standstill; program.words.len()], Vec::new());
+        for (id, TokenMove { from, .. }) in (0..).zip(moves.iter()) {
             exits[from.index()] = id;
-            first_legs.extend((program.words[from.index()] == 1).then_some(id));
+            first_stays.extend((program.words[from.index()] == 1).then_some(id));
         }
-        let leg = |hop: &Hop| {
-            let next = places(hop).map_or(standstill, |(_, to)| exits[to.index()]);
+        let mut sizes = FxHashMap::default();
+        for node in program.nodes.iter() {
+            if let Node::Tally(tally) = node {
+                *sizes.entry(tally.counter.count).or_default() += 1;
+            }
+        }
+        let stay = |own: Option<&TokenMove>| {
+            let next = own.map_or(standstill, |it| exits[it.to.index()]);
             let next_timing = program.transitions.get(next as usize).map_or(NEVER, |it| it.timing);
-            let (count, step, decisive) = match hop.ballot {
-                _ if program.hops.concerns_others(hop) => (Slot::ZERO, 0, 0),
-                Some(it) => (it.count, if it.vote.holds { 1 } else { -1 }, it.decisive),
-                None => (Slot::ZERO, 0, u32::MAX),
-            };
-            Leg { firings: 0, time: 0.0, next, next_timing, count, step, decisive }
+            let (count, step, decisive) =
+                own.map_or((Slot::ZERO, 0, u32::MAX), |it| it.counting(&sizes));
+            Stay { firings: 0, time: 0.0, next, next_timing, count, step, decisive }
         };
-        let leaves = first_legs.len().next_power_of_two().max(2);
+        let leaves = first_stays.len().next_power_of_two().max(2);
         Some(Relay {
-            legs: hops.iter().chain([&Hop::default()]).map(leg).collect(),
-            runners: vec![Runner { leg: standstill, since: 0.0, date: f64::INFINITY }; leaves]
-                .into(),
-            first_legs,
+            stays: moves.iter().map(Some).chain([None]).map(stay).collect(),
+            moves,
+            wakes: wakes.into(),
+            components: vec![
+                Component { stay: standstill, since: 0.0, date: f64::INFINITY };
+                leaves
+            ]
+            .into(),
+            exact_dates: vec![Date::default(); leaves].into(),
+            first_stays,
             losers: vec![0; leaves].into(),
             winners: vec![f64::INFINITY.to_bits() | (leaves as u64 - 1); 2 * leaves].into(),
             started: 0,
@@ -146,13 +229,13 @@ impl Relay {
     /// Runs a history that has been given its stream. `initial` is prepared.
     pub fn play(
         &mut self,
-        program: &Program,
+        program: &Executable,
         (history, initial): (&mut History, &History),
-        halt: &impl Halt,
+        halt: Halt,
     ) -> Finish {
         self.started += 1;
         // A relay notes none of its changes: it looks at every component anyway.
-        history.machine.words.unnoted().copy_from_slice(&initial.machine.words);
+        history.machine.words.untracked_mut().copy_from_slice(&initial.machine.words);
         history.machine.awake.copy_from(&initial.machine.awake);
         history.machine.now = 0.0;
         let mut key = self.start(program, &mut history.machine.random);
@@ -165,12 +248,14 @@ impl Relay {
                 None if halt(true) => return Finish::Halted,
                 None => {}
                 Some(Finish::Horizon) => {
-                    self.hand_over(program, history);
+                    if !program.observers_only {
+                        self.hand_over(history);
+                    }
                     return Finish::Horizon;
                 }
                 Some(finish) => {
                     self.given_up += 1;
-                    self.legs.iter_mut().for_each(|leg| (leg.firings, leg.time) = (0, 0.0));
+                    self.stays.iter_mut().for_each(|stay| (stay.firings, stay.time) = (0, 0.0));
                     return finish;
                 }
             }
@@ -178,16 +263,19 @@ impl Relay {
     }
 
     /// Draws the first dates, and returns the key of the earliest.
-    fn start(&mut self, program: &Program, random: &mut Random) -> u64 {
+    fn start(&mut self, program: &Executable, random: &mut Random) -> u64 {
         let leaves = self.losers.len() as u64;
-        for (rank, &leg) in (0..).zip(&self.first_legs) {
-            let date = draw(program, leg, &program.transitions[leg].timing, 0.0, random);
-            self.runners[rank] = Runner { leg, since: 0.0, date };
+        for (rank, &stay) in (0..).zip(&self.first_stays) {
+            self.exact_dates[rank] = Date::default();
+            let (timing, exact) =
+                (&program.transitions[stay].timing, (&mut self.exact_dates, rank));
+            let date = draw(program, stay, timing, 0.0, exact, random);
+            self.components[rank] = Component { stay, since: 0.0, date };
             self.winners[leaves + rank] = date.to_bits() & !(leaves - 1) | rank;
         }
         for node in (1..leaves).rev() {
             let (left, right) = (self.winners[2 * node], self.winners[2 * node + 1]);
-            (self.winners[node], self.losers[node]) = duel::<true>(&self.runners, left, right);
+            (self.winners[node], self.losers[node]) = duel::<true>(&self.components, left, right);
         }
         self.winners[1u64]
     }
@@ -196,39 +284,50 @@ impl Relay {
     #[inline(never)]
     fn run<const CAREFUL: bool>(
         &mut self,
-        program: &Program,
+        program: &Executable,
         history: &mut History,
         winner: &mut u64,
     ) -> Option<Finish> {
-        let (mut key, leaves) = (*winner, self.losers.len() as u64);
-        let rank_bits = leaves - 1;
+        // With one length for both lists, most of their indexes need no check.
+        let (mut key, leaves) = (*winner, self.losers.len().max(1));
+        let (components, losers) = (
+            &mut self.components.as_mut_slice()[..leaves],
+            &mut self.losers.as_mut_slice()[..leaves],
+        );
+        let (stays, rank_bits) = (self.stays.as_mut_slice(), leaves as u64 - 1);
         for _ in 0..PATIENCE {
             let rank = key & rank_bits;
-            let runner = &mut self.runners[rank];
-            let (id, now) = (runner.leg, runner.date);
-            if now > program.horizon || now <= history.machine.now {
-                let all_past = key & !rank_bits > program.horizon.to_bits();
-                return Some(if all_past { Finish::Horizon } else { Finish::GivenUp });
+            let component = &mut components[rank as usize];
+            let (id, now) = (component.stay, component.date);
+            if now > program.horizon || now <= Date::reach(history.machine.now) {
+                cold_path();
+                // A date that ends a constant delay may be one instant with the last, though its time is later.
+                let is_drawn = self.exact_dates[rank].or_drawn(now) == Date::drawn(now);
+                if now > program.horizon || now <= history.machine.now || !is_drawn {
+                    let all_past = key & !rank_bits > program.horizon.to_bits();
+                    return Some(if all_past { Finish::Horizon } else { Finish::GivenUp });
+                }
             }
             history.machine.now = now;
-            let leg = &mut self.legs[id];
-            leg.firings += 1;
-            leg.time += now - runner.since;
-            let date = draw(program, leg.next, &leg.next_timing, now, &mut history.machine.random);
-            *runner = Runner { leg: leg.next, since: now, date };
+            let stay = &mut stays[id as usize];
+            stay.firings += 1;
+            stay.time += now - component.since;
+            let (exact, random) = ((&mut self.exact_dates, rank), &mut history.machine.random);
+            let date = draw(program, stay.next, &stay.next_timing, now, exact, random);
+            *component = Component { stay: stay.next, since: now, date };
 
             key = date.to_bits() & !rank_bits | rank;
-            let mut node = (leaves + rank) / 2;
+            let mut node = (leaves + rank as usize) / 2;
             while node > 0 {
-                (key, self.losers[node]) = duel::<CAREFUL>(&self.runners, key, self.losers[node]);
+                (key, losers[node]) = duel::<CAREFUL>(components, key, losers[node]);
                 node /= 2;
             }
 
-            let count = &mut history.machine.words.unnoted()[leg.count];
-            let new_count = count.wrapping_add_signed(leg.step.into());
-            if new_count as u32 != leg.decisive {
+            let count = &mut history.machine.words.untracked_mut()[stay.count];
+            let new_count = count.wrapping_add_signed(stay.step.into());
+            if new_count as u32 != stay.decisive {
                 *count = new_count;
-            } else if history.show_leg(program, id).is_err() {
+            } else if history.show_move(program, &self.moves[id], &self.wakes).is_err() {
                 return Some(Finish::GivenUp);
             }
         }
@@ -237,25 +336,24 @@ impl Relay {
     }
 
     /// Leaves the marking and the recorder as the ordinary way would have.
-    fn hand_over(&mut self, program: &Program, history: &mut History) {
-        let hops = &program.hops.of_transition;
-        for (&first, runner) in self.first_legs.iter().zip(self.runners.iter()) {
+    fn hand_over(&mut self, history: &mut History) {
+        for (&first, component) in self.first_stays.iter().zip(self.components.iter()) {
             let (mut id, mut last_place) = (first, None);
-            // Its legs follow one another, so this meets all those that it has run.
-            while let leg = &mut self.legs[id]
-                && leg.firings > 0
-                && let Some((from, to)) = places(&hops[id])
+            // Its stays follow one another, so this meets all those that it has run.
+            while let stay = &mut self.stays[id]
+                && stay.firings > 0
             {
+                let TokenMove { from, to, event, .. } = self.moves[id];
                 let (firings, time) =
-                    (std::mem::take(&mut leg.firings), std::mem::take(&mut leg.time));
-                history.recorder.stays(hops[id].event, firings, from, time, runner.since);
-                history.machine.words.unnoted()[from] = 0;
-                last_place = if leg.next == runner.leg { Some(to) } else { last_place };
-                id = leg.next;
+                    (std::mem::take(&mut stay.firings), std::mem::take(&mut stay.time));
+                history.recorder.stays(event, firings, from, time, component.since);
+                history.machine.words.untracked_mut()[from] = 0;
+                last_place = if stay.next == component.stay { Some(to) } else { last_place };
+                id = stay.next;
             }
             if let Some(place) = last_place {
-                history.machine.words.unnoted()[place] = 1;
-                history.recorder.last_stay(place, runner.since);
+                history.machine.words.untracked_mut()[place] = 1;
+                history.recorder.last_stay(place, component.since);
             }
         }
     }
@@ -265,25 +363,24 @@ impl History {
     /// Shows a firing of a relay to the nodes and observers that it concerns.
     #[cold]
     #[inline(never)]
-    fn show_leg(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
-        let hop = &program.hops.of_transition[id];
-        if let Some((from, to)) = places(hop) {
-            let words = self.machine.words.unnoted();
-            (words[from], words[to]) = (0, 1);
+    fn show_move(
+        &mut self,
+        program: &Executable,
+        own: &TokenMove,
+        wakes: &Table<Bits>,
+    ) -> Result<(), LocalFault> {
+        let machine = &mut self.machine;
+        let words = machine.words.untracked_mut();
+        (words[own.from], words[own.to]) = (0, 1);
+        for &(Tally { counter, counted, .. }, holds) in &own.terms {
+            // A relay does not keep what a count last saw of a term.
+            machine.words.untracked_mut()[counted] = (!holds).into();
+            if let Some((slot, word)) = machine.count(&counter, counted, holds) {
+                machine.change(program, slot, word);
+            }
         }
-        hop.ballot.into_iter().for_each(|ballot| self.cast_anew(program, ballot.vote));
-        if let Some(extras) = program.hops.extras_of(hop) {
-            extras.votes.iter().for_each(|&vote| self.cast_anew(program, vote));
-            self.machine.awake.wake(extras.watchers, &program.wakes);
-        }
-        self.machine.propagate(program)?;
+        machine.awake.wake(own.watchers, wakes);
+        machine.propagate(program)?;
         self.observe(program)
-    }
-
-    /// A relay does not keep what a count last saw of a term: a vote always turns it over.
-    #[inline(always)]
-    fn cast_anew(&mut self, program: &Program, vote: Vote) {
-        self.machine.words.unnoted()[vote.counted] = (!vote.holds).into();
-        self.cast(program, vote);
     }
 }

@@ -1,72 +1,70 @@
 //! Which transitions are enabled, and when they will fire.
 
-use super::{History, Phase, site};
-use crate::awake::Visit;
-use crate::code::Slot;
-use crate::fault::Trouble;
-use crate::machine::Guest;
-use crate::program::{Details, FiringLaw, Numbers, Program, Timing, Transition};
-use crate::stepper::{Pending, Wait};
+use super::{History, Phase};
+use crate::base::Slot;
+use crate::chance::{Date, Dating, Sampler};
+use crate::machine::{Executable, Inspector, LocalFault, Visit, site};
+use crate::program::{Details, FiringLaw, Memory, Numbers, Timing, Transition};
+use crate::schedule::end_of_race;
 use moca_net::{LawKind, Site, TransitionId, say};
 
 impl History {
-    /// Judges the transitions that are awake. Timed ones wait until no immediate one is enabled.
-    pub(super) fn update_schedule(&mut self, program: &Program) -> Result<(), Trouble> {
+    /// Looks at the transitions that are awake. Timed ones wait until no immediate one is enabled.
+    pub(super) fn update_schedule(&mut self, program: &Executable) -> Result<(), LocalFault> {
         if !program.immediates.is_empty() {
-            self.judge_immediates(program)?;
+            self.update_immediates(program)?;
             if self.ready_count > 0 {
                 return Ok(());
             }
         }
-        if self.machine.awake.any(&program.stages.crowds) {
-            self.wake_crowds(program);
+        if self.due.count() > 0 {
+            self.enabling.wake_waiting(program, &mut self.machine);
+        } else {
+            self.enabling.serve_queues(program, &mut self.machine, &mut |head| {
+                // It may head two queues.
+                if self.phases[head] == Phase::Disabled {
+                    self.phases.set(head, Phase::Due);
+                    self.due.insert(program, head);
+                }
+            });
         }
         let mut visit = Visit::of(&program.stages.transitions);
         while let Some(first) = self.machine.awake.next_word(&mut visit) {
             for bit in self.machine.awake.take_transitions(&visit) {
-                self.judge(program, first + bit)?;
+                self.update_enabling(program, first + bit)?;
             }
         }
-        self.restart_race(program);
+        self.restart_race();
         Ok(())
-    }
-
-    /// Passes the waking of crowds on to their armed members.
-    #[inline(never)]
-    pub(super) fn wake_crowds(&mut self, program: &Program) {
-        let (awake, mut visit) = (&mut self.machine.awake, Visit::of(&program.stages.crowds));
-        while let Some(first) = awake.next_word(&mut visit) {
-            for bit in awake.take(&visit) {
-                let wake = |id| awake.wake_one(program.stages.transitions, id);
-                program.crowds.each_waiting(&self.waiting, first + bit, wake);
-            }
-        }
     }
 
     /// The race keeps its date for as long as its total rate stays the same.
     #[inline(always)]
-    pub(super) fn restart_race(&mut self, program: &Program) {
+    pub(super) fn restart_race(&mut self) {
         let (total, now) = (self.race.total(), self.machine.now);
         if total != self.race_total {
             self.race_total = total;
-            self.race_date = program.dating.end_of_race(now, total, &mut self.machine.random);
+            self.race_date = end_of_race(now, total, &mut self.machine.random);
         }
     }
 
-    pub(super) fn judge_immediates(&mut self, program: &Program) -> Result<(), Trouble> {
+    pub(super) fn update_immediates(&mut self, program: &Executable) -> Result<(), LocalFault> {
         let mut visit = Visit::of(&program.stages.immediates);
         while let Some(first) = self.machine.awake.next_word(&mut visit) {
             self.machine
                 .awake
                 .take(&visit)
-                .try_for_each(|bit| self.judge_immediate(program, first + bit))?;
+                .try_for_each(|bit| self.update_immediate(program, first + bit))?;
         }
         Ok(())
     }
 
-    fn judge_immediate(&mut self, program: &Program, rank: u32) -> Result<(), Trouble> {
+    fn update_immediate(&mut self, program: &Executable, rank: u32) -> Result<(), LocalFault> {
         let id = program.immediates[rank];
-        match (self.is_enabled(program, id, &program.transitions[id])?, self.phases[id]) {
+        match (
+            self.enabling.holds(program, &mut self.machine, id, &program.transitions[id])?,
+            self.phases[id],
+        ) {
             (true, Phase::Disabled) => {
                 self.phases.set(id, Phase::Ready);
                 self.ready.insert(rank);
@@ -84,125 +82,179 @@ impl History {
     }
 
     #[inline(always)]
-    pub(super) fn is_enabled(
+    pub(super) fn update_enabling(
         &mut self,
-        program: &Program,
+        program: &Executable,
         id: u32,
-        transition: &Transition,
-    ) -> Result<bool, Trouble> {
-        let first = transition.first_test.holds(&self.machine.words);
-        if !transition.compound {
-            return Ok(first);
-        }
-        self.machine.awake.arm(program.stages.transitions.bit(id), first);
-        if program.crowds.count() > 0 {
-            program.crowds.arm(&mut self.waiting, id, first);
-        }
-        let passes = first
-            && program.tests[transition.more_tests]
-                .iter()
-                .all(|test| test.holds(&self.machine.words));
-        match transition.guard {
-            Some(guard) if passes => Ok(self.machine.run_for(program, site(id), guard)? != 0),
-            _ => Ok(passes),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn judge(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
+    ) -> Result<(), LocalFault> {
         let transition = &program.transitions[id];
-        let enabled = self.is_enabled(program, id, transition)?;
+        let enabled = self.enabling.holds(program, &mut self.machine, id, transition)?;
         let unchanged = enabled == (self.phases[id] != Phase::Disabled);
-        match transition.intricate {
-            _ if unchanged && !transition.redraws => Ok(()),
-            true => self.judge_in_general(program, id, enabled),
+        match unchanged {
             false => self.toggle(program, id, enabled),
+            true if transition.redraws && enabled => self.follow_parameters(program, id),
+            true => Ok(()),
         }
     }
 
-    /// Enables or disables a transition that is not intricate.
+    /// Enables a transition that was disabled, or the other way round.
     #[inline(always)]
-    pub(super) fn toggle(
+    fn toggle(&mut self, program: &Executable, id: u32, enabled: bool) -> Result<(), LocalFault> {
+        let transition = &program.transitions[id];
+        match transition.timing {
+            Timing::Race if enabled => self.enter_race(program, id),
+            Timing::Race | Timing::VaryingRace if !enabled => self.leave_race(program, id),
+            Timing::VaryingRace => self.follow_parameters(program, id),
+            Timing::Immediate => Ok(()),
+            _ if !enabled => self.cancel(program, id),
+            _ if transition.intricate => self.enable_intricate(program, id),
+            Timing::Sampled(_) => self.enable_sampled(program, id),
+            Timing::Constant(0.0) => self.enable_instant(program, id),
+            Timing::Constant(_) | Timing::Periodic { .. } => self.enable_undrawn(program, id),
+            _ => self.enable_drawn(program, id),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_race(&mut self, _: &Executable, id: u32) -> Result<(), LocalFault> {
+        self.phases.set(id, Phase::Racing);
+        self.race.enter(id);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn leave_race(&mut self, _: &Executable, id: u32) -> Result<(), LocalFault> {
+        self.phases.set(id, Phase::Disabled);
+        self.race.leave(id);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn enable_instant(
         &mut self,
-        program: &Program,
+        program: &Executable,
         id: u32,
-        enabled: bool,
-    ) -> Result<(), Trouble> {
-        let (now, dating) = (self.machine.now, program.dating);
-        match program.transitions[id].timing {
-            Timing::Race if enabled => {
-                self.phases.set(id, Phase::Racing);
-                self.race.enter(id);
+    ) -> Result<(), LocalFault> {
+        self.make_due(program, id);
+        Ok(())
+    }
+
+    /// Enables a transition whose law is prepared.
+    #[inline(always)]
+    pub(super) fn enable_sampled(
+        &mut self,
+        program: &Executable,
+        id: u32,
+    ) -> Result<(), LocalFault> {
+        let transition = &program.transitions[id];
+        let Timing::Sampled(sampler) = &transition.timing else { unreachable!() };
+        let date = self.sample(sampler);
+        self.schedule(program, id, transition, date);
+        Ok(())
+    }
+
+    /// Enables a transition whose delay or period is a constant.
+    #[inline(always)]
+    pub(super) fn enable_undrawn(
+        &mut self,
+        program: &Executable,
+        id: u32,
+    ) -> Result<(), LocalFault> {
+        let transition = &program.transitions[id];
+        let date = match transition.timing {
+            Timing::Constant(delay) => program.dating.after_constant(self.now(), delay),
+            Timing::Periodic { period, first } => {
+                program.dating.next_period(self.now(), period, first)
             }
-            Timing::Race => {
-                self.phases.set(id, Phase::Disabled);
-                self.race.leave(id);
-            }
-            Timing::Sampled(sampler) if enabled => {
-                let delay = sampler.sample(&mut self.machine.random);
-                self.schedule(program, id, dating.after_random(now, delay));
-            }
-            Timing::Constant(delay) if enabled => {
-                self.schedule(program, id, dating.after_constant(now, delay))
-            }
-            _ => self.judge_in_general(program, id, enabled)?,
+            _ => unreachable!(),
+        };
+        self.schedule(program, id, transition, date);
+        Ok(())
+    }
+
+    /// Enables a transition of any other law.
+    #[inline(always)]
+    pub(super) fn enable_drawn(&mut self, program: &Executable, id: u32) -> Result<(), LocalFault> {
+        // Scheduled in each arm, a sampled date stays in registers.
+        let transition = &program.transitions[id];
+        if let Some(sampler) = self.known_sampler(program, id)? {
+            let date = self.sample(&sampler);
+            self.schedule(program, id, transition, date);
+        } else {
+            let date = self.draw_unprepared(program, id)?;
+            self.schedule(program, id, transition, date);
         }
         Ok(())
     }
 
-    #[inline(never)]
-    fn judge_in_general(
+    #[inline(always)]
+    pub(super) fn enable_intricate(
         &mut self,
-        program: &Program,
+        program: &Executable,
         id: u32,
-        enabled: bool,
-    ) -> Result<(), Trouble> {
-        let (transition, details) = (&program.transitions[id], &program.details[id]);
-        match (transition.timing, enabled, self.phases[id]) {
-            (Timing::Immediate, ..) | (_, _, Phase::Held) | (_, false, Phase::Disabled) => {}
-            (Timing::VaryingRace, true, phase) => {
-                let rate = self.parameters(program, id)?[0];
-                if phase == Phase::Racing {
-                    self.race.leave(id);
-                }
-                self.phases.set(id, Phase::Racing);
-                self.race.enter_at(id, rate);
-            }
-            (Timing::VaryingRace, false, _) => {
-                self.phases.set(id, Phase::Disabled);
+    ) -> Result<(), LocalFault> {
+        self.announce(program, id)?;
+        let date = match self.resumed(program, id, &program.details[id])? {
+            Some(date) => date,
+            None => self.draw(program, id)?,
+        };
+        self.schedule_within_limit(program, id, date)
+    }
+
+    /// Disables a transition that is dated or due. One that its limit holds waits, whatever its enabling.
+    #[inline(always)]
+    pub(super) fn cancel(&mut self, program: &Executable, id: u32) -> Result<(), LocalFault> {
+        let phase = self.phases[id];
+        if phase == Phase::Held {
+            return Ok(());
+        }
+        if program.transitions[id].intricate
+            && let Details { law, memory: Some(memory), .. } = &program.details[id]
+        {
+            let date = if phase == Phase::Due { self.now() } else { self.dates[id] };
+            self.remember(*law, memory, date);
+        }
+        self.unschedule(program, id);
+        self.phases.set(id, Phase::Disabled);
+        Ok(())
+    }
+
+    /// Gives a new rate or a new date to an enabled transition that watches its parameters.
+    #[inline(never)]
+    fn follow_parameters(&mut self, program: &Executable, id: u32) -> Result<(), LocalFault> {
+        let phase = self.phases[id];
+        if program.transitions[id].timing == Timing::VaryingRace {
+            let rate = self.machine.delay_parameters(program, id)?[0];
+            if phase == Phase::Racing {
                 self.race.leave(id);
             }
-            (_, true, Phase::Disabled) => {
-                self.announce(program, id)?;
-                let date = match self.resumed(program, id, details)? {
-                    Some(date) => date,
-                    None => self.draw(program, id)?,
-                };
-                self.schedule_within_limit(program, id, date)?;
-            }
-            (_, true, _) if details.drawn_with.is_empty() => {}
-            (_, true, _) => {
-                if self.note_parameters(program, id)? {
-                    self.unschedule(program, id);
-                    let date = self.draw(program, id)?;
-                    self.schedule_within_limit(program, id, date)?;
-                }
-            }
-            (_, false, _) => {
-                if let Some(memory) = details.memory {
-                    let left = (self.dates[id] - self.machine.now).max(0.0);
-                    self.machine.words.set(memory.left.0, left.to_bits());
-                }
-                self.unschedule(program, id);
-                self.phases.set(id, Phase::Disabled);
-            }
+            self.phases.set(id, Phase::Racing);
+            self.race.enter_at(id, rate);
+        } else if matches!(phase, Phase::Dated | Phase::Due) && self.note_parameters(program, id)? {
+            self.unschedule(program, id);
+            let date = self.draw(program, id)?;
+            self.schedule_within_limit(program, id, date)?;
         }
         Ok(())
+    }
+
+    /// Keeps the delay that is left until `date`.
+    #[inline(always)]
+    fn remember(&mut self, law: LawKind, memory: &Memory, date: Date) {
+        if !Dating::resumes_exactly(law) {
+            return self
+                .machine
+                .words
+                .set(memory.left[0].0, (date.time - self.machine.now).to_bits());
+        }
+        for (slot, word) in memory.left.into_iter().zip(date.left_at(self.now()).to_words()) {
+            self.machine.words.set(slot.0, word);
+        }
     }
 
     /// Tells the plug-in of a special firing law that its transition has become enabled.
     #[inline(always)]
-    fn announce(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
+    fn announce(&mut self, program: &Executable, id: u32) -> Result<(), LocalFault> {
         match program.plugged && matches!(program.details[id].firing, FiringLaw::Special(_)) {
             true => self.tell_plug_in(program, id),
             false => Ok(()),
@@ -210,25 +262,18 @@ impl History {
     }
 
     #[cold]
-    fn tell_plug_in(&mut self, program: &Program, id: u32) -> Result<(), Trouble> {
-        let mut guest = Guest::new(program, &mut self.machine);
-        let told = guest.extension().and_then(|it| it.enabled(TransitionId(id), &mut guest));
-        told.map_err(|why| Trouble::new(site(id), why))
-    }
-
-    /// The checked values of the parameters of the delay law.
-    fn parameters<'a>(&'a mut self, program: &'a Program, id: u32) -> Result<&'a [f64], Trouble> {
-        let (details, site) = (&program.details[id], Site::Delay(TransitionId(id)));
-        let (values, _) = self.machine.numbers(program, site, &details.parameters)?;
-        details.law.check(values, true).map_err(|why| Trouble::new(site, why))?;
-        Ok(values)
+    fn tell_plug_in(&mut self, program: &Executable, id: u32) -> Result<(), LocalFault> {
+        let mut inspector = Inspector::new(program, &mut self.machine);
+        let told =
+            inspector.extension().and_then(|it| it.enabled(TransitionId(id), &mut inspector));
+        told.map_err(|why| LocalFault::new(site(id), why))
     }
 
     /// Keeps the current parameters of a transition that draws anew, and says whether they have changed.
-    fn note_parameters(&mut self, program: &Program, id: u32) -> Result<bool, Trouble> {
+    fn note_parameters(&mut self, program: &Executable, id: u32) -> Result<bool, LocalFault> {
         let mut values = std::mem::take(&mut self.bounds);
         values.clear();
-        values.extend(self.parameters(program, id)?);
+        values.extend(self.machine.delay_parameters(program, id)?);
         let mut changed = false;
         for (slot, value) in program.details[id].drawn_with.iter().zip(&values) {
             changed |= self.machine.real(*slot) != *value;
@@ -238,37 +283,90 @@ impl History {
         Ok(changed)
     }
 
-    /// The date of a transition with memory that takes up the delay it had left.
+    /// The date of a transition with memory that takes up the delay it had left. One that redraws drops a
+    /// delay that it drew with other parameters.
     #[inline(always)]
     fn resumed(
         &mut self,
-        program: &Program,
+        program: &Executable,
         id: u32,
         details: &Details,
-    ) -> Result<Option<f64>, Trouble> {
-        let Some(memory) = details.memory else { return Ok(None) };
-        let left = self.machine.real(memory.left);
-        self.machine.words.set(memory.left.0, f64::INFINITY.to_bits());
-        let mut run = |condition| self.machine.run_for(program, site(id), condition);
-        let resumes = left.is_finite() && memory.resumes.map_or(Ok(1), &mut run)? != 0;
-        Ok(resumes.then(|| program.dating.resume(details.law, self.machine.now, left)))
+    ) -> Result<Option<Date>, LocalFault> {
+        let Some(memory) = &details.memory else { return Ok(None) };
+        if self.machine.real(memory.left[0]) == f64::INFINITY {
+            return Ok(None);
+        }
+        let [time, residue, origin] = memory.left;
+        let words = &self.machine.words;
+        let left = Date::from_words([words[time], words[residue], words[origin]]);
+        self.machine.words.set(memory.left[0].0, f64::INFINITY.to_bits());
+        if let Some(condition) = memory.resumes
+            && self.machine.run_for(program, site(id), condition)? == 0
+        {
+            return Ok(None);
+        }
+        if !details.drawn_with.is_empty() && self.note_parameters(program, id)? {
+            return Ok(None);
+        }
+        Ok(Some(program.dating.resume(details.law, self.now(), left)))
     }
 
-    fn draw(&mut self, program: &Program, id: u32) -> Result<f64, Trouble> {
-        let (details, site, now) =
-            (&program.details[id], Site::Delay(TransitionId(id)), self.machine.now);
-        if let Timing::Sampled(sampler) = program.transitions[id].timing {
-            return Ok(program.dating.after_random(now, sampler.sample(&mut self.machine.random)));
+    #[inline(always)]
+    fn sample(&mut self, sampler: &Sampler) -> Date {
+        Date::drawn(sampler.sample(&mut self.machine.random) + self.machine.now)
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, program: &Executable, id: u32) -> Result<Date, LocalFault> {
+        if self.ages.is_some() && super::may_age(program, id) {
+            return self.draw_with_age(program, id);
         }
-        let (values, random) = self.machine.numbers(program, site, &details.parameters)?;
-        details.law.check(values, true).map_err(|why| Trouble::new(site, why))?;
+        if let Timing::Sampled(sampler) = &program.transitions[id].timing {
+            return Ok(self.sample(sampler));
+        }
+        match self.known_sampler(program, id)? {
+            Some(sampler) => Ok(self.sample(&sampler)),
+            None => self.draw_unprepared(program, id),
+        }
+    }
+
+    /// Works out the parameters of a law if they vary, and gives their sampler if it is a recent one.
+    #[inline(always)]
+    fn known_sampler(
+        &mut self,
+        program: &Executable,
+        id: u32,
+    ) -> Result<Option<Sampler>, LocalFault> {
+        let details = &program.details[id];
+        let Numbers::Computed(reals) = &details.parameters else { return Ok(None) };
+        self.machine.run_for(program, Site::Delay(TransitionId(id)), reals.entry)?;
+        let bits = |rank| reals.slots.get(rank).map_or(0, |&slot: &Slot| self.machine.words[slot]);
+        Ok(self.samplers.find(details.law, [bits(0), bits(1)]))
+    }
+
+    /// Draws from a law that has no sampler yet. Its parameters have just been worked out.
+    #[inline(never)]
+    fn draw_unprepared(&mut self, program: &Executable, id: u32) -> Result<Date, LocalFault> {
+        let (details, site, now) =
+            (&program.details[id], Site::Delay(TransitionId(id)), self.now());
+        let (values, random) = self.machine.last_numbers(&details.parameters);
+        if let Numbers::Computed(_) = details.parameters
+            && let Some(sampler) = self
+                .samplers
+                .prepare(details.law, values)
+                .map_err(|why| LocalFault::new(site, why))?
+        {
+            return Ok(self.sample(&sampler));
+        }
         if details.law != LawKind::Special {
             return Ok(program.dating.draw(details.law, values, now, random));
         }
         self.bounds.clear();
         self.bounds.extend(values);
-        let mut guest = Guest::new(program, &mut self.machine);
-        match guest.extension().and_then(|it| it.delay(TransitionId(id), &self.bounds, &mut guest))
+        let mut inspector = Inspector::new(program, &mut self.machine);
+        match inspector
+            .extension()
+            .and_then(|it| it.delay(TransitionId(id), &self.bounds, &mut inspector))
         {
             Ok(delay) if delay >= 0.0 => Ok(program.dating.after_constant(now, delay)),
             Ok(delay) => Err(say!(
@@ -277,23 +375,23 @@ impl History {
             )),
             Err(why) => Err(why),
         }
-        .map_err(|why| Trouble::new(site, why))
+        .map_err(|why| LocalFault::new(site, why))
     }
 
     #[inline(always)]
     fn schedule_within_limit(
         &mut self,
-        program: &Program,
+        program: &Executable,
         id: u32,
-        date: f64,
-    ) -> Result<(), Trouble> {
+        date: Date,
+    ) -> Result<(), LocalFault> {
         let details = &program.details[id];
         if !details.drawn_with.is_empty() {
             self.note_parameters(program, id)?;
         }
         let word = |slot: Slot| self.machine.words[slot];
         let now = self.machine.now;
-        if date == now
+        if date.time == now
             && details
                 .limit
                 .is_some_and(|it| word(it.date) == now.to_bits() && word(it.count) >= it.most)
@@ -301,71 +399,34 @@ impl History {
             self.phases.set(id, Phase::Held);
             self.held.push(id);
         } else {
-            self.schedule(program, id, date);
+            self.schedule(program, id, &program.transitions[id], date);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn schedule(&mut self, program: &Program, id: u32, date: f64) {
-        self.dates[id] = date;
-        if date == self.machine.now {
+    fn schedule(&mut self, program: &Executable, id: u32, transition: &Transition, date: Date) {
+        if date.time == self.machine.now {
             return self.make_due(program, id);
         }
+        self.dates[id] = date;
         self.phases.set(id, Phase::Dated);
-        self.calendar.insert(program.transitions[id].seat, date, program.horizon);
+        self.calendar.insert(transition.leaf, date.time, program.horizon);
     }
 
-    #[inline]
-    pub(super) fn make_due(&mut self, program: &Program, id: u32) {
+    #[inline(always)]
+    pub(super) fn make_due(&mut self, program: &Executable, id: u32) {
         self.phases.set(id, Phase::Due);
-        self.due.insert(program.transitions[id].seat);
-        self.due_count += 1;
+        self.due.insert(program, id);
     }
 
     /// Takes away the date of a transition that is dated or due. The caller gives it its new phase.
     #[inline(always)]
-    pub(super) fn unschedule(&mut self, program: &Program, id: u32) {
-        let seat = program.transitions[id].seat;
+    pub(super) fn unschedule(&mut self, program: &Executable, id: u32) {
         if self.phases[id] == Phase::Due {
-            self.due.remove(seat);
-            self.due_count -= 1;
-        } else if self.dates[id] <= program.horizon {
-            self.calendar.remove(seat);
+            self.due.remove(program, id);
+        } else if self.dates[id].time <= program.horizon {
+            self.calendar.remove(program.transitions[id].leaf);
         }
-    }
-
-    /// The enabled transitions, the earliest first.
-    pub fn pending(&self, program: &Program) -> Vec<Pending> {
-        let now = self.machine.now;
-        let is_next =
-            self.ready_count + self.due_count == 0 && self.race_date < self.earliest_date(program);
-        let winner =
-            is_next.then(|| self.race.clone().take_winner(&mut self.machine.random.clone()));
-        let wait = |id: u32| match self.phases[id] {
-            Phase::Disabled => None,
-            Phase::Ready => Some((-1.0, Wait::Until(now))),
-            Phase::Due => Some((now, Wait::Until(now))),
-            Phase::Dated => Some((self.dates[id], Wait::Until(self.dates[id]))),
-            Phase::Held => Some((f64::INFINITY, Wait::Limit)),
-            Phase::Racing => {
-                let date = (winner == Some(id)).then_some(self.race_date);
-                let rate = match &program.details[id].parameters {
-                    Numbers::Fixed(rates) => rates[0],
-                    Numbers::Computed(_) => self.race.rate(id),
-                };
-                Some((date.unwrap_or(f64::INFINITY), Wait::Race { rate, date }))
-            }
-        };
-        let ids = 0..program.transitions.len() as u32;
-        let mut pending: Vec<_> = ids.filter_map(|id| Some((id, wait(id)?))).collect();
-        let seat = |id: u32| program.transitions[id].seat;
-        pending.sort_by(|(a, (first, _)), (b, (second, _))| {
-            first.total_cmp(second).then(seat(*a).cmp(&seat(*b)))
-        });
-        pending
-            .into_iter()
-            .map(|(id, (_, wait))| Pending { transition: TransitionId(id), wait })
-            .collect()
     }
 }

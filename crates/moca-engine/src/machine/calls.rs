@@ -1,15 +1,16 @@
 //! The calls that routines make: functions, draws, plug-ins and linear systems.
 
-use super::{Guest, Machine};
-use crate::code::{Call, Callee, Slot, Trap, value_of, word_of};
-use crate::laws;
-use crate::linear::{self, Row};
-use crate::program::Program;
+use super::Executable;
+use super::linear::{self, Row};
+use super::{Inspector, Machine};
+use crate::base::Slot;
+use crate::chance::laws;
+use crate::program::{Call, Callee, Trap, value_of, word_of};
 use moca_net::{Message, Undefined, VariableId, say};
 
 impl Machine {
     /// Makes the call of that rank.
-    pub fn call(&mut self, program: &Program, rank: u32) -> Result<u64, Trap> {
+    pub fn call(&mut self, program: &Executable, rank: u32) -> Result<u64, Trap> {
         let Call { callee, arguments } = &program.code.calls[rank as usize];
         let result = match callee {
             Callee::Function(function, ty) => {
@@ -27,13 +28,13 @@ impl Machine {
                 Ok(laws::sample(*kind, parameters, &mut machine.random).to_bits())
             }),
             Callee::External(function) => self.with_reals(arguments, |machine, arguments| {
-                Ok(word_of(Guest::new(program, machine).call(function, arguments)?))
+                Ok(word_of(Inspector::new(program, machine).call(function, arguments)?))
             }),
             Callee::Refresh => return self.refresh(program).map(|()| 0),
             Callee::Solve { system, unknowns } => {
                 self.solve(program, system, unknowns, arguments).map(|()| 0)
             }
-            Callee::Fail(text) => Err(Message::verbatim(text).into()),
+            Callee::Fail(text) => Err(text.clone().into()),
             Callee::Unsettled(variables) => {
                 let pairs = variables.iter().zip(arguments.as_chunks().0);
                 let changing = pairs.filter(|(_, [now, before])| {
@@ -57,7 +58,7 @@ impl Machine {
 
     fn solve(
         &mut self,
-        program: &Program,
+        program: &Executable,
         system: &str,
         unknowns: &[Vec<(VariableId, Slot)>],
         mut arguments: &[Slot],

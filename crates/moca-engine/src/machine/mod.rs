@@ -1,19 +1,27 @@
 //! The slots of a history, and the interpreter that runs routines and nodes on them.
 
+mod awake;
 mod calls;
-mod host;
+mod executable;
+mod fault;
+mod firing;
+mod inspector;
+mod linear;
+mod native;
 
-pub(crate) use host::{Guest, no_plug_in};
+pub(crate) use awake::{Awake, Visit};
+pub(crate) use executable::Executable;
+pub use fault::Fault;
+pub(crate) use fault::{LocalFault, site};
+pub(crate) use inspector::Inspector;
+pub(crate) use native::{
+    Area, Base, Bitwise, Code, Filling, Frame, Hook, Instruction, Jit, Local, Sketch, Template,
+};
 
-use crate::awake::{Awake, Visit};
-use crate::code::{Entry, Op, Slot, Trap};
-use crate::fault::Trouble;
-use crate::native::Native;
-use crate::program::{Counter, Node, Numbers, Program, Tally};
-use crate::random::Random;
-use crate::restorable::Restorable;
-use moca_net::{Message, Site, Undefined, Value};
-use std::sync::atomic::Ordering;
+use crate::base::{Restorable, Slot};
+use crate::chance::Random;
+use crate::program::{Counter, Entry, Node, Numbers, Observed, Op, Tally, Trap};
+use moca_net::{Message, ObserverId, Site, Undefined, Value};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Machine {
@@ -34,7 +42,7 @@ pub(crate) struct Machine {
 
 impl Machine {
     /// A machine before the rules first run: every watcher is awake.
-    pub fn new(program: &Program) -> Machine {
+    pub fn new(program: &Executable) -> Machine {
         Machine {
             words: Restorable::new(program.words.clone()),
             awake: Awake::all(&program.stages),
@@ -61,7 +69,7 @@ impl Machine {
 
     /// Changes a slot, and wakes its watchers if it did change.
     #[inline(always)]
-    pub fn store(&mut self, program: &Program, slot: Slot, word: u64) {
+    pub fn store(&mut self, program: &Executable, slot: Slot, word: u64) {
         if self.words[slot] != word {
             self.change(program, slot, word);
         }
@@ -69,30 +77,34 @@ impl Machine {
 
     /// Changes a slot and wakes its watchers.
     #[inline(always)]
-    pub fn change(&mut self, program: &Program, slot: Slot, word: u64) {
+    pub fn change(&mut self, program: &Executable, slot: Slot, word: u64) {
         self.words.set(slot.0, word);
         self.awake.wake(program.watchers[slot], &program.wakes);
     }
 
     /// Runs the nodes that are awake, in order. One that an equal or later node wakes waits for the next time.
     #[inline(always)]
-    pub fn propagate(&mut self, program: &Program) -> Result<(), Trouble> {
+    pub fn propagate(&mut self, program: &Executable) -> Result<(), LocalFault> {
         if !self.awake.any(&program.stages.nodes) {
             return Ok(());
         }
         self.sweep(program, |_| !0)
-            .map_err(|(rank, trap)| self.trouble(program.node_sites[rank as usize], trap))
+            .map_err(|(rank, trap)| self.fault(program.node_sites[rank as usize], trap))
     }
 
     /// Brings the defined variables up to date, and runs no rule.
-    pub fn refresh(&mut self, program: &Program) -> Result<(), Trap> {
+    pub fn refresh(&mut self, program: &Executable) -> Result<(), Trap> {
         let pure = |first: u32| program.pure_nodes.get(first as usize / 64).copied().unwrap_or(0);
         self.sweep(program, pure).map_err(|(_, trap)| trap)
     }
 
     /// `among` gives the nodes that may run, for each word from its first rank.
     #[inline(always)]
-    fn sweep(&mut self, program: &Program, among: impl Fn(u32) -> u64) -> Result<(), (u32, Trap)> {
+    fn sweep(
+        &mut self,
+        program: &Executable,
+        among: impl Fn(u32) -> u64,
+    ) -> Result<(), (u32, Trap)> {
         let mut visit = Visit::of(&program.stages.nodes);
         while let Some(first) = self.awake.next_word(&mut visit) {
             let mut wanted = among(first);
@@ -108,7 +120,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn run_node(&mut self, program: &Program, rank: u32) -> Result<(), Trap> {
+    fn run_node(&mut self, program: &Executable, rank: u32) -> Result<(), Trap> {
         match program.nodes[rank] {
             Node::Run(entry) => _ = self.run(program, entry)?,
             Node::Try { entry, value, trap } => {
@@ -126,7 +138,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn tally(&mut self, program: &Program, tally: &Tally) {
+    fn tally(&mut self, program: &Executable, tally: &Tally) {
         let holds = tally.term.holds(&self.words);
         if let Some((slot, word)) = self.count(&tally.counter, tally.counted, holds) {
             self.change(program, slot, word);
@@ -139,7 +151,7 @@ impl Machine {
     pub fn count(&mut self, counter: &Counter, counted: Slot, holds: bool) -> Option<(Slot, u64)> {
         self.words.touch(counted.0);
         self.words.touch(counter.count.0);
-        let words = self.words.unnoted();
+        let words = self.words.untracked_mut();
         let before = std::mem::replace(&mut words[counted], holds.into());
         let count = words[counter.count] + u64::from(holds) - before;
         let (slot, word) = match counter.verdict {
@@ -154,33 +166,58 @@ impl Machine {
 
     /// Runs a routine on behalf of `site`.
     #[inline]
-    pub fn run_for(&mut self, program: &Program, site: Site, entry: Entry) -> Result<u64, Trouble> {
-        self.run(program, entry).map_err(|trap| self.trouble(site, trap))
+    pub fn run_for(
+        &mut self,
+        program: &Executable,
+        site: Site,
+        entry: Entry,
+    ) -> Result<u64, LocalFault> {
+        self.run(program, entry).map_err(|trap| self.fault(site, trap))
+    }
+
+    /// The current value of an observer.
+    #[inline(always)]
+    pub fn observer(&mut self, program: &Executable, id: u32) -> Result<f64, LocalFault> {
+        match program.observers[id].value {
+            Observed::Test(test) => Ok(u8::from(test.holds(&self.words)).into()),
+            Observed::Real(slot) => Ok(self.real(slot)),
+            Observed::Computed(entry) => {
+                self.run_for(program, Site::Observer(ObserverId(id)), entry).map(f64::from_bits)
+            }
+        }
     }
 
     /// The current values of a list, as they are.
     #[inline]
     pub fn numbers<'a>(
         &'a mut self,
-        program: &Program,
+        program: &Executable,
         site: Site,
         list: &'a Numbers,
-    ) -> Result<(&'a [f64], &'a mut Random), Trouble> {
+    ) -> Result<(&'a [f64], &'a mut Random), LocalFault> {
+        if let Numbers::Computed(reals) = list {
+            self.run_for(program, site, reals.entry)?;
+        }
+        Ok(self.last_numbers(list))
+    }
+
+    /// The same for a list whose routine, if it has one, has just run.
+    #[inline]
+    pub fn last_numbers<'a>(&'a mut self, list: &'a Numbers) -> (&'a [f64], &'a mut Random) {
         match list {
-            Numbers::Fixed(values) => Ok((values, &mut self.random)),
+            Numbers::Fixed(values) => (values, &mut self.random),
             Numbers::Computed(reals) => {
-                self.run_for(program, site, reals.entry)?;
                 self.numbers.clear();
                 self.numbers
                     .extend(reals.slots.iter().map(|&slot| f64::from_bits(self.words[slot])));
-                Ok((&self.numbers, &mut self.random))
+                (&self.numbers, &mut self.random)
             }
         }
     }
 
     #[cold]
-    pub fn trouble(&mut self, site: Site, trap: Trap) -> Trouble {
-        Trouble::new(site, self.reason(trap).message())
+    pub fn fault(&mut self, site: Site, trap: Trap) -> LocalFault {
+        LocalFault::new(site, self.reason(trap).message())
     }
 
     fn reason(&mut self, trap: Trap) -> Undefined {
@@ -197,22 +234,19 @@ impl Machine {
 
     /// Runs a routine, and returns its result.
     #[inline(always)]
-    fn run(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
+    fn run(&mut self, program: &Executable, entry: Entry) -> Result<u64, Trap> {
         let native = program.native.get().and_then(|native| native.run(program, self, entry));
         native.unwrap_or_else(|| self.interpret(program, entry))
     }
 
-    fn interpret(&mut self, program: &Program, entry: Entry) -> Result<u64, Trap> {
+    fn interpret(&mut self, program: &Executable, entry: Entry) -> Result<u64, Trap> {
         self.interpreted += 1;
-        // One thread compiles, while the others go on interpreting.
-        if self.interpreted == program.native_after
-            && !program.native_started.swap(true, Ordering::Relaxed)
-        {
-            Native::compile(program).into_iter().for_each(|native| _ = program.native.set(native));
+        if self.interpreted == program.native_after {
+            program.compile_natively();
         }
         let (ops, mut next) = (&program.code.ops, program.code.routines[entry.0].start);
         loop {
-            let words = self.words.unnoted();
+            let words = self.words.untracked_mut();
             let word = |slot: Slot| words[slot];
             let int = |slot: Slot| word(slot) as i64;
             let real = |slot: Slot| f64::from_bits(word(slot));
@@ -245,6 +279,9 @@ impl Machine {
                     to,
                     operator.on_reals(real(a), real(b)).map_err(|why| Trap::of(&why))?.to_bits(),
                 ),
+                Op::Extreme(better, to, a, b) => {
+                    (to, if better.holds(real(a), real(b)) { word(a) } else { word(b) })
+                }
                 Op::ToReal(to, a) => (to, (int(a) as f64).to_bits()),
                 Op::Finite(to, a) if real(a).is_finite() => (to, (real(a) + 0.0).to_bits()),
                 Op::Finite(..) => return Err(Trap::REAL_OVERFLOW),
@@ -278,7 +315,7 @@ impl Machine {
                 }
                 Op::Call(to, rank) => {
                     let result = self.call(program, rank)?;
-                    self.words.unnoted()[to] = result;
+                    self.words.untracked_mut()[to] = result;
                     continue;
                 }
                 Op::Return(slot) => return Ok(word(slot)),

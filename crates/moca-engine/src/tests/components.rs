@@ -1,4 +1,4 @@
-//! Small random systems of components under gates: what hops, sprints and relays are for.
+//! Small random systems of components under gates: what straight code and relays are for.
 
 use super::generator::Generator;
 use moca_net::{

@@ -1,7 +1,6 @@
 //! Small random nets that use every feature of the engine.
 
-use crate::Streams;
-use crate::random::Random;
+use crate::chance::{Random, Streams};
 use moca_net::{
     Arc, Arithmetic, Comparison, Effect, Expr, Firing, Function, HistoryOperator, Law, LawKind,
     Net, Observer, Outcome, Place, PlaceId, Role, Rule, Severity, Statement, Statistic, Step,
@@ -22,6 +21,25 @@ pub enum Family {
     Components,
     /// The same with none.
     Independent,
+    /// Places and every flag, with delays that are 0 or made of exponential stages.
+    Chain,
+    /// The same delays, with steps of rules.
+    ChainWithRules,
+    /// Places, and periodic and constant delays too.
+    ChainWithDates,
+    /// Units that wait for crews and spares.
+    Crews,
+}
+
+impl Family {
+    fn is_chain(self) -> bool {
+        matches!(self, Family::Chain | Family::ChainWithRules | Family::ChainWithDates)
+    }
+
+    /// Whether its expressions may read the time and draw.
+    fn has_memory(self) -> bool {
+        self != Family::Markov && !self.is_chain()
+    }
 }
 
 pub struct Generator {
@@ -79,13 +97,19 @@ impl Generator {
     }
 
     fn net(mut self) -> Net {
-        let petri = matches!(self.family, Family::Petri | Family::Automata);
+        let petri = matches!(
+            self.family,
+            Family::Petri | Family::Automata | Family::Chain | Family::ChainWithDates
+        );
         self.net.duration = 8.0;
         self.net.times = Some(
             Times::parse(self.one_of(&["at 0, 2, 3.5-, 8", "at 0-, 1-, 4", "from 0 to 8 step 2"]))
                 .unwrap(),
         );
         self.net.statistics = Statistic::ALL.into_iter().collect();
+        if self.family == Family::Crews {
+            return self.crews();
+        }
         if let Family::Components | Family::Independent = self.family {
             let independent = self.family == Family::Independent;
             return self.components(independent);
@@ -117,7 +141,7 @@ impl Generator {
         if !petri {
             self.net.steps = self.several(1, 3, Self::step);
         }
-        self.may_draw = self.family != Family::Markov && self.chance(0.15);
+        self.may_draw = self.family.has_memory() && self.chance(0.15);
         for _ in 0..self.below(5) {
             let ty = self.one_of(&[Type::Bool, Type::Int, Type::Real]);
             let definition = self.expr(ty, 2);
@@ -182,7 +206,7 @@ impl Generator {
                 _ => self.variable(ty, false).into(),
             };
         };
-        let timed = self.family != Family::Markov;
+        let timed = self.family.has_memory();
         let number = if ty == Type::Int { ty } else { self.one_of(&[Type::Int, Type::Real]) };
         match (ty, self.below(12)) {
             (_, 0) => self
@@ -326,7 +350,7 @@ impl Generator {
             }
             18 if self.chance(0.1) => Statement::If(
                 self.expr(Type::Bool, 1),
-                vec![Statement::Fail("forbidden".into())],
+                vec![Statement::Fail(moca_net::Message::verbatim("forbidden"))],
                 Vec::new(),
             ),
             18 if self.family == Family::Rules && self.chance(0.3) => {
@@ -350,7 +374,25 @@ impl Generator {
         }
     }
 
+    fn delay_of_a_chain(&mut self) -> Law {
+        let rate = self.parameter(&[0.0, 0.5, 1.0, 3.0]);
+        match self.below(if self.family == Family::ChainWithDates { 14 } else { 10 }) {
+            0 if self.net.joint_firing => Law::new(LawKind::Immediate, []),
+            0..=2 => Law::new(LawKind::Dirac, [0.into()]),
+            3 => Law::new(LawKind::Erlang, [rate, 2.into()]),
+            4 => Law::new(LawKind::GeneralErlang, [2.into(), 2.into(), rate]),
+            5 => Law::new(LawKind::ErlangSum, [4.into(), 2.into(), rate, 1.into()]),
+            6..=9 => Law::new(LawKind::Exponential, [rate]),
+            10 => Law::new(LawKind::Dirac, [self.parameter(&[0.0, 0.5, 2.0 / 3.0])]),
+            11 => Law::new(LawKind::PeriodicFrom, [1.into(), 0.5.into()]),
+            _ => Law::new(LawKind::Periodic, [self.one_of(&[0.5, 2.0 / 3.0]).into()]),
+        }
+    }
+
     fn delay(&mut self) -> Law {
+        if self.family.is_chain() {
+            return self.delay_of_a_chain();
+        }
         let kinds = [
             LawKind::Dirac,
             LawKind::Periodic,
@@ -367,9 +409,11 @@ impl Generator {
         };
         let parameters = match kind {
             LawKind::Immediate => Vec::new(),
-            LawKind::Dirac => vec![self.parameter(&[0.0, 0.5, 1.0, 1.0, 2.0])],
+            LawKind::Dirac => {
+                vec![self.parameter(&[0.0, 0.5, 1.0, 1.0, 2.0, 0.1, 1.0 / 3.0, 5.0 / 3.0])]
+            }
             LawKind::Exponential => vec![self.parameter(&[0.0, 0.3, 1.0, 1.0, 2.0])],
-            LawKind::Periodic => vec![self.parameter(&[1.0, 2.0])],
+            LawKind::Periodic => vec![self.parameter(&[1.0, 2.0, 2.0 / 3.0])],
             _ => vec![self.parameter(&[0.5, 1.0]), 2.0.into()],
         };
         Law { kind, parameters }
@@ -403,6 +447,7 @@ impl Generator {
         if immediate || (!markov && self.chance(0.2)) {
             let outcome = |it: &mut Self| Outcome {
                 name: "Way".into(),
+                kind: None,
                 probability: Some(it.parameter(&[0.0, 0.25, 0.5])),
                 effect: it.effect(),
             };
@@ -430,6 +475,11 @@ impl Generator {
         };
         transition.inputs = self.several(0, 2, |it| arc(it, &[1, 1, 1, 2, 0, -2, -4]));
         transition.outputs = self.several(1, 2, |it| arc(it, &[1, 1, 2]));
+        if self.family.is_chain() {
+            // Bounded places keep a chain small enough to solve.
+            let full = |arc: &Arc| Arc { place: arc.place, weight: (-2).into() };
+            transition.inputs.extend(transition.outputs.iter().map(full));
+        }
         if let [first, second] = &transition.outputs[..]
             && self.chance(0.4)
         {

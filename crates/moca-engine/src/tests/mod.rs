@@ -1,24 +1,31 @@
 //! The engine against the reference evaluator, on generated nets.
 
 mod components;
+mod crews;
+mod forcing;
 mod generator;
 mod reference;
 mod reference_schedule;
 mod reference_statistics;
+mod states;
 
-use crate::worker::Worker;
-use crate::{Build, Control, Model, Settings, Stepper, Streams};
+use crate::chance::Streams;
+use crate::compile::Build;
+use crate::simulation::{Cut, Settings, Simulator, Stepper, Worker};
 use generator::Family;
 use moca_net::{Arc, Expr, Law, LawKind, Net, Place, Transition, Value};
 use moca_stats::Results;
 use reference::Reference;
 
 const STREAMS: Streams = Streams { seed: 2718.0, set: 0 };
-const SETTINGS: Settings =
-    Settings { max_loop: 30, capacity: moca_stats::Capacity { histogram: 1000, chronogram: 1000 } };
+const SETTINGS: Settings = Settings {
+    max_loop: 30,
+    capacity: moca_stats::Capacity { histogram: 1000, chronogram: 1000 },
+    keeps_spread: false,
+};
 
-fn compiled(net: &Net) -> Model {
-    Model::compile(net, &Build::default()).unwrap()
+fn compiled(net: &Net) -> Simulator {
+    Simulator::compile(net, &Build::default()).unwrap()
 }
 
 fn close(a: f64, b: f64) -> bool {
@@ -29,6 +36,21 @@ fn close(a: f64, b: f64) -> bool {
 fn nets(family: Family) -> impl Iterator<Item = (u64, Net)> {
     let count = std::env::var("MOCA_NETS").map_or(250, |count| count.parse().unwrap());
     (0..count).map(move |seed| (seed, generator::net(family, seed)))
+}
+
+/// The markings, then the variables.
+fn parts_of_the_state(net: &Net) -> impl Iterator<Item = Expr> {
+    let places = net.each_place().map(|(id, _)| Expr::Marking(id));
+    places.chain(net.each_variable().map(|(id, _)| id.into()))
+}
+
+fn assert_same_state(stepper: &mut Stepper, reference: &mut Reference, context: &str) {
+    assert_eq!(stepper.time(), reference.now, "{context}");
+    for expr in parts_of_the_state(reference.net) {
+        let values = (stepper.evaluate(&expr).ok(), expr.evaluate(reference).ok());
+        let agree = matches!(values, (Some(Value::Real(a)), Some(Value::Real(b))) if close(a, b));
+        assert!(agree || values.0 == values.1, "{context}, {expr:?}: {values:?}");
+    }
 }
 
 /// Steps both through a history. Returns the number of steps, or nothing if both meet a fault.
@@ -45,14 +67,7 @@ fn same_states(net: &Net, stepper: &mut Stepper, story: u64, context: &str) -> O
             (Ok(fired), Ok(expected)) if fired == expected => {}
             differing => panic!("{context}, step {steps}: {differing:?}"),
         }
-        assert_eq!(stepper.time(), reference.now, "{context}, step {steps}");
-        let places = net.each_place().map(|(id, _)| Expr::Marking(id));
-        for expr in places.chain(net.each_variable().map(|(id, _)| id.into())) {
-            let values = (stepper.evaluate(&expr).ok(), expr.evaluate(&mut reference).ok());
-            let agree =
-                matches!(values, (Some(Value::Real(a)), Some(Value::Real(b))) if close(a, b));
-            assert!(agree || values.0 == values.1, "{context}, step {steps}, {expr:?}: {values:?}");
-        }
+        assert_same_state(stepper, &mut reference, &format!("{context}, step {steps}"));
         outcomes = (stepper.step().map(Some), reference.step().map(Some));
     }
     unreachable!()
@@ -101,9 +116,12 @@ fn assert_same_statistics(family: Family, stories: u64) {
 fn assert_same_statistics_of(family: Family, nets: impl Iterator<Item = (u64, Net)>, stories: u64) {
     for (seed, net) in nets {
         let context = format!("{family:?} net {seed}");
-        let model = compiled(&net);
-        assert!(family != Family::Markov || model.program.key_layout.is_some(), "{context}");
-        let got = model.run(STREAMS, 1..stories + 1, &SETTINGS, &Control::default());
+        let simulator = compiled(&net);
+        assert!(
+            family != Family::Markov || simulator.remembers || !simulator.prepared,
+            "{context}"
+        );
+        let got = simulator.run(STREAMS, 1..stories + 1, &SETTINGS);
         match (got, reference_statistics::simulate(&net, STREAMS, stories, SETTINGS.max_loop)) {
             (Ok(got), Ok(expected)) => assert_same_results(&got, &expected, &context),
             (Err(fault), Err(story)) => assert_eq!(fault.story, story, "{context}"),
@@ -138,7 +156,7 @@ fn dates_that_differ_only_in_their_last_bits_come_in_order() {
     let net = single_moves(7.5 + 5e-14, (0..200).map(delay));
     let mut stepper = Stepper::new(&net, &Build::default(), &SETTINGS).unwrap();
     assert_eq!(same_states(&net, &mut stepper, 1, "close dates"), Some(121));
-    let results = compiled(&net).run(STREAMS, 1..4, &SETTINGS, &Control::default()).unwrap();
+    let results = compiled(&net).run(STREAMS, 1..4, &SETTINGS).unwrap();
     assert_eq!(results.transitions.iter().filter_map(|it| it.firings.mean()).sum::<f64>(), 120.0);
 }
 
@@ -152,27 +170,25 @@ fn rules_give_the_states_of_the_plain_loop() {
 fn petri_nets_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Petri, 6);
     assert_same_statistics(Family::Automata, 10);
-    let crowded = |(_, net): &(u64, Net)| compiled(net).program.crowds.count() > 0;
-    assert!(nets(Family::Petri).filter(crowded).count() > nets(Family::Petri).count() / 10);
+    let widely_watched = |(_, net): &(u64, Net)| compiled(net).program.resources.count() > 0;
+    assert!(nets(Family::Petri).filter(widely_watched).count() > nets(Family::Petri).count() / 10);
 }
 
 #[test]
 fn components_under_gates_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Components, 10);
-    let sprints = |(_, net): &(u64, Net)| compiled(net).program.hops.sprints;
-    assert!(
-        nets(Family::Components).filter(sprints).count() > nets(Family::Components).count() / 3
-    );
 }
 
 /// Checks that a relay changes no bit of the results. Says whether it has lasted, if the net suits one.
 fn keeps_its_relay(net: &Net, context: &str) -> Option<bool> {
-    let (model, mut ordinary) = (compiled(net), compiled(net));
-    ordinary.program.independent = false;
-    let run = |model: &Model| model.run_on(1, STREAMS, 1..40, None, &SETTINGS, &Control::default());
-    assert_eq!(run(&model), run(&ordinary), "{context}");
-    let kept = model.idle.lock().unwrap().iter().any(Worker::has_relay);
-    Worker::new(&model, &SETTINGS).has_relay().then_some(kept)
+    let (simulator, mut ordinary) = (compiled(net), compiled(net));
+    ordinary.program.program.independent = false;
+    let run = |simulator: &Simulator| simulator.run(STREAMS, 1..40, &SETTINGS);
+    assert_eq!(run(&simulator), run(&ordinary), "{context}");
+    let mut worker = Worker::new(&simulator, &SETTINGS);
+    let kept =
+        worker.run(&simulator, STREAMS, 1..40, None, &|_| false).1.is_none() && worker.has_relay();
+    Worker::new(&simulator, &SETTINGS).has_relay().then_some(kept)
 }
 
 #[test]
@@ -201,6 +217,32 @@ fn histories_in_which_nothing_happens_have_the_statistics_of_the_reference() {
     }
 }
 
+fn observers_only(mut net: Net) -> Net {
+    net.transitions.iter_mut().for_each(|transition| transition.histogram = false);
+    Net { observers_only: true, ..net }
+}
+
+#[test]
+fn observers_have_the_same_bits_when_nothing_else_is_measured() {
+    for family in [Family::Petri, Family::Markov, Family::Components, Family::Independent] {
+        for (seed, net) in nets(family).step_by(3) {
+            let run = |net: &Net| compiled(net).run(STREAMS, 1..10, &SETTINGS);
+            let expected =
+                run(&net).map(|all| Results { transitions: Vec::new(), places: Vec::new(), ..all });
+            assert_eq!(run(&observers_only(net)), expected, "{family:?} net {seed}");
+        }
+    }
+}
+
+#[test]
+fn queues_for_a_crew_have_the_statistics_of_the_reference() {
+    assert_same_statistics(Family::Crews, 5);
+    let has_queue = |(_, net): &(u64, Net)| {
+        compiled(net).program.resources.admissions.iter().any(Option::is_some)
+    };
+    assert!(nets(Family::Crews).filter(has_queue).count() > nets(Family::Crews).count() / 3);
+}
+
 #[test]
 fn nets_with_rules_have_the_statistics_of_the_reference() {
     assert_same_statistics(Family::Rules, 6);
@@ -213,29 +255,55 @@ fn remembered_states_give_the_statistics_of_the_reference() {
 
 #[test]
 #[cfg(all(feature = "native", any(target_arch = "x86_64", target_arch = "aarch64")))]
+fn straight_code_gives_the_same_bits_and_the_same_faults() {
+    use Family::*;
+    for family in [Petri, Automata, Components, Rules, ChainWithDates, Crews] {
+        for (seed, net) in nets(family).step_by(12) {
+            let net = if seed % 48 == 0 { observers_only(net) } else { net };
+            let (ordinary, mut straight) = (compiled(&net), compiled(&net));
+            straight.initial.straight.hurry();
+            // The spread shows an event or a place that is sampled twice in a history.
+            let settings = Settings { keeps_spread: true, ..SETTINGS };
+            let run = |simulator: &Simulator| simulator.run(STREAMS, 1..20, &settings);
+            assert_eq!(run(&straight), run(&ordinary), "{family:?} net {seed}");
+        }
+    }
+}
+
+#[test]
+#[cfg(all(feature = "native", any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn native_code_gives_the_same_bits_and_the_same_faults() {
     for (seed, net) in
         [Family::Petri, Family::Rules].into_iter().flat_map(|family| nets(family).step_by(8))
     {
         let (mut interpreted, compiled) = (compiled(&net), compiled(&net));
         interpreted.program.native_after = u64::MAX;
-        let native = crate::native::Native::compile(&compiled.program);
-        assert!(native.is_some_and(|native| compiled.program.native.set(native).is_ok()));
-        let run = |model: &Model| model.run(STREAMS, 1..20, &SETTINGS, &Control::default());
+        assert!(compiled.program.compile_natively());
+        let run = |simulator: &Simulator| simulator.run(STREAMS, 1..20, &SETTINGS);
         assert_eq!(run(&compiled), run(&interpreted), "net {seed}");
     }
 }
 
+/// Threads take blocks as they come free, so what a worker has run before must not show.
 #[test]
-fn results_have_the_same_bits_on_any_number_of_threads() {
+fn a_block_has_the_same_bits_whichever_worker_runs_it() {
     for (seed, net) in [Family::Petri, Family::Markov, Family::Components, Family::Independent]
         .into_iter()
         .flat_map(|family| nets(family).take(25))
     {
-        let run = |threads| {
-            let model = compiled(&net);
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| model.run(STREAMS, 1..400, &SETTINGS, &Control::default()))
+        let simulator = compiled(&net);
+        let run = |workers: usize| {
+            let mut workers: Vec<_> =
+                (0..workers).map(|_| Worker::new(&simulator, &SETTINGS)).collect();
+            let (mut totals, count) = (simulator.totals(&SETTINGS), workers.len());
+            for (rank, first) in (1..400).step_by(20).enumerate() {
+                let worker = &mut workers[rank % count];
+                match worker.run(&simulator, STREAMS, first..first + 20, None, &|_| false) {
+                    (_, Some(Cut::Fault(fault))) => return Err(fault),
+                    (block, _) => totals.merge(block),
+                }
+            }
+            Ok(totals.into_results())
         };
         assert_eq!(run(1), run(5), "net {seed}");
     }

@@ -1,11 +1,10 @@
 //! The reference evaluator: the state of a history, with everything evaluated from the net at each use.
 //!
-//! It shares the laws, the rounding of dates and the race with the engine, so that both make the same draws.
+//! It shares the laws, the sums of dates and the race with the engine, so that both make the same draws.
 
-use crate::dates::Dating;
-use crate::race::{Lanes, Race, races, redraws};
-use crate::random::Random;
-use crate::{Streams, laws};
+use crate::chance::{Date, Dating, Random, Streams, laws};
+use crate::compile::{races, redraws};
+use crate::schedule::Race;
 use moca_net::{
     Effect, Expr, HistoryOperator, Message, Net, Role, Scope, Statement, Type, Undefined, Value,
 };
@@ -20,9 +19,9 @@ pub fn fault<T>(text: &str) -> Outcome<T> {
 #[derive(Clone, Default)]
 pub struct Standing {
     pub enabled: bool,
-    pub date: f64,
+    pub date: Date,
     pub parameters: Vec<f64>,
-    pub left: Option<f64>,
+    pub left: Option<Date>,
     pub held: bool,
     pub fired_now: u32,
 }
@@ -47,7 +46,7 @@ pub struct Reference<'a> {
     pub race: Race,
     pub race_date: f64,
     pub race_total: Option<f64>,
-    pub last_firing: f64,
+    pub last_firing: Date,
     pub firings_now: u64,
     pub max_loop: u64,
 }
@@ -93,11 +92,11 @@ impl<'a> Reference<'a> {
             net.places.iter().map(|place| value(&place.initial, Type::Int).int()).collect();
         let variables =
             net.variables.iter().map(|variable| value(variable.role.expr(), variable.ty)).collect();
-        let mut lanes = Lanes::of(net);
+        let mut bins = crate::compile::rate_bins(net);
         let standings = vec![Standing::default(); net.transitions.len()];
         for (id, transition) in net.each_transition().filter(|(_, it)| has_race && races(it)) {
             let rate = value(&transition.delay.parameters[0], Type::Real).real();
-            lanes.add(id.0, rate, !redraws(transition));
+            bins.add(id.0, rate, !redraws(transition));
         }
         let mut definitions = net.definition_order().unwrap();
         let needed = net.steps_to_settle(&definitions);
@@ -132,10 +131,10 @@ impl<'a> Reference<'a> {
             standings,
             dating: Dating::of(net),
             has_race,
-            race: lanes.race(net.transitions.len()),
+            race: Race::new(&bins, net.transitions.len()),
             race_date: f64::INFINITY,
             race_total: None,
-            last_firing: 0.0,
+            last_firing: Date::default(),
             firings_now: 0,
             max_loop,
         }
@@ -211,7 +210,7 @@ impl<'a> Reference<'a> {
                 true => self.execute(then),
                 false => self.execute(otherwise),
             },
-            Statement::Fail(text) => fault(text),
+            Statement::Fail(text) => Err(text.clone().into()),
             Statement::Solve(_) => unreachable!("the generator makes no linear system"),
         })
     }

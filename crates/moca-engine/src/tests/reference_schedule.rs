@@ -1,15 +1,16 @@
 //! The reference evaluator: every transition is judged again after every firing.
 
 use super::reference::{Outcome, Reference, fault};
-use crate::Fired;
-use crate::race::{races, redraws};
-use crate::random::accumulate;
+use crate::chance::{Date, accumulate};
+use crate::compile::{races, redraws};
+use crate::history::Fired;
+use crate::schedule::end_of_race;
 use moca_net::{Expr, Firing, LawKind, PlaceId, Transition, TransitionId};
 
 impl<'a> Reference<'a> {
     pub fn start(&mut self) -> Outcome {
         self.complete_state()?;
-        self.judge()
+        self.update_enabling()
     }
 
     fn races(&self, transition: &Transition) -> bool {
@@ -53,7 +54,7 @@ impl<'a> Reference<'a> {
         Ok(parameters)
     }
 
-    fn judge(&mut self) -> Outcome {
+    fn update_enabling(&mut self) -> Outcome {
         let (immediate, timed): (Vec<_>, Vec<_>) =
             self.net.each_transition().partition(|(_, it)| self.is_immediate(it));
         for (id, transition) in immediate {
@@ -65,21 +66,23 @@ impl<'a> Reference<'a> {
         for (id, transition) in timed {
             let enabled = self.is_enabled(transition)?;
             match self.races(transition) {
-                true => self.judge_racer(id, transition, enabled)?,
-                false => self.judge_dated(id.index(), transition, enabled)?,
+                true => self.update_racer(id, transition, enabled)?,
+                false => self.update_dated(id.index(), transition, enabled)?,
             }
         }
         let total = self.race.total();
         if self.race_total.replace(total) != Some(total) {
-            self.race_date = match total > 0.0 {
-                true => self.dating.after_random(self.now, self.random.exponential() / total),
-                false => f64::INFINITY,
-            };
+            self.race_date = end_of_race(self.now, total, &mut self.random);
         }
         Ok(())
     }
 
-    fn judge_racer(&mut self, id: TransitionId, transition: &Transition, enabled: bool) -> Outcome {
+    fn update_racer(
+        &mut self,
+        id: TransitionId,
+        transition: &Transition,
+        enabled: bool,
+    ) -> Outcome {
         let before = self.standings[id.index()].clone();
         if enabled {
             let parameters = self.parameters(transition)?;
@@ -98,7 +101,7 @@ impl<'a> Reference<'a> {
         Ok(())
     }
 
-    fn judge_dated(&mut self, rank: usize, transition: &Transition, enabled: bool) -> Outcome {
+    fn update_dated(&mut self, rank: usize, transition: &Transition, enabled: bool) -> Outcome {
         let (kind, mut standing) = (transition.delay.kind, self.standings[rank].clone());
         let remembers = transition.memory.as_ref().filter(|_| {
             !matches!(kind, LawKind::Periodic | LawKind::PeriodicFrom | LawKind::Immediate)
@@ -107,27 +110,25 @@ impl<'a> Reference<'a> {
             return Ok(());
         }
         if !enabled && standing.enabled {
-            standing.left = Some(standing.date - self.now)
-                .filter(|left| left.is_finite() && remembers.is_some());
+            standing.left = Some(standing.date.left_at(self.last_firing))
+                .filter(|left| left.time.is_finite() && remembers.is_some());
         }
-        let changed = enabled
-            && standing.enabled
-            && redraws(transition)
-            && self.parameters(transition)? != standing.parameters;
+        let changed =
+            enabled && redraws(transition) && self.parameters(transition)? != standing.parameters;
         if changed || (enabled && !standing.enabled) {
             standing.date = match (standing.left.take(), remembers) {
-                (Some(left), Some(memory)) if memory.holds(self)? => {
-                    self.dating.resume(kind, self.now, left)
+                (Some(left), Some(memory)) if memory.holds(self)? && !changed => {
+                    self.dating.resume(kind, self.last_firing, left)
                 }
                 _ => {
                     let parameters = self.parameters(transition)?;
-                    self.dating.draw(kind, &parameters, self.now, &mut self.random)
+                    self.dating.draw(kind, &parameters, self.last_firing, &mut self.random)
                 }
             };
             if redraws(transition) {
                 standing.parameters = self.parameters(transition)?;
             }
-            standing.held = standing.date == self.now
+            standing.held = standing.date.time == self.now
                 && transition.limit.is_some_and(|limit| standing.fired_now >= limit);
         }
         standing.enabled = enabled && !standing.held;
@@ -137,24 +138,53 @@ impl<'a> Reference<'a> {
 
     /// The date of the next firing, and whether the present instant is over before it.
     pub fn next(&self) -> (f64, bool) {
+        let time = self.next_date().time;
+        (time, time > self.now || self.due().is_empty())
+    }
+
+    fn next_date(&self) -> Date {
         let dated = self.enabled(|_, it| !self.races(it)).into_iter();
-        let dates = dated.map(|(id, it)| {
-            if self.is_immediate(it) { self.now } else { self.standings[id.index()].date }
-        });
-        let first = dates.fold(f64::INFINITY, f64::min);
-        if first == self.now { (first, false) } else { (first.min(self.race_date), true) }
+        let dates = dated.map(|(id, _)| self.standings[id.index()].date);
+        match dates.min_by(|a, b| a.time.total_cmp(&b.time)) {
+            _ if !self.due().is_empty() => self.last_firing,
+            Some(first) if first.time <= self.race_date => first,
+            _ => Date::drawn(self.race_date),
+        }
+    }
+
+    /// The transitions that are immediate, or whose date has come.
+    fn due(&self) -> Vec<(TransitionId, &'a Transition)> {
+        self.enabled(|rank, it| {
+            let has_come = self.standings[rank].date.time <= self.last_firing.time;
+            self.is_immediate(it) || (!self.races(it) && has_come)
+        })
+    }
+
+    /// Fires an enabled transition at `time`, whatever was drawn.
+    pub fn force(&mut self, id: TransitionId, time: f64, branch: Option<usize>) -> Outcome<Fired> {
+        if time > self.now {
+            self.advance(Date::given(time));
+        }
+        self.race_total = None;
+        let transition = &self.net[id];
+        let branch = branch.map_or_else(|| self.draw_branch(transition), Ok)?;
+        let fired = Fired { transition: id, branch };
+        self.fire(fired)?;
+        // It has not won the race, and so is still in it.
+        self.standings[id.index()].enabled = self.races(transition);
+        self.start().map(|()| fired)
     }
 
     /// Makes the next firings. There is none at the end of the history.
     pub fn step(&mut self) -> Outcome<Vec<Fired>> {
-        let (date, _) = self.next();
-        if date > self.net.horizon() {
+        let date = self.next_date();
+        if date.time > self.net.horizon() {
             return Ok(Vec::new());
         }
         self.advance(date);
         let mut chosen = self.enabled(|_, it| self.is_immediate(it));
         if chosen.is_empty() {
-            chosen = self.enabled(|rank, it| !self.races(it) && self.standings[rank].date == date);
+            chosen = self.due();
             if chosen.is_empty() {
                 self.race_total = None;
                 let winner = TransitionId(self.race.take_winner(&mut self.random));
@@ -177,15 +207,17 @@ impl<'a> Reference<'a> {
     }
 
     /// Lets time pass until the next firing; observers may already have brought the clock part of the way.
-    fn advance(&mut self, date: f64) {
-        if date > self.last_firing {
-            self.firings_now = 0;
-            self.standings
-                .iter_mut()
-                .for_each(|standing| (standing.held, standing.fired_now) = (false, 0));
+    fn advance(&mut self, date: Date) {
+        self.pass_time(date.time);
+        if date.time > self.last_firing.time {
+            (self.firings_now, self.last_firing) = (0, date);
+            for standing in &mut self.standings {
+                (standing.held, standing.fired_now) = (false, 0);
+                if standing.date.is_due(date) && standing.date.time <= self.net.horizon() {
+                    standing.date = date;
+                }
+            }
         }
-        self.pass_time(date);
-        self.last_firing = date;
     }
 
     fn resolve(

@@ -1,7 +1,7 @@
 //! The reference evaluator: every statistic of every history, worked out from its whole trajectory.
 
 use super::reference::{Outcome, Reference};
-use crate::Streams;
+use crate::chance::Streams;
 use moca_net::{Instant, Net, Statistic, Type};
 use moca_stats::Results;
 
@@ -42,6 +42,9 @@ fn add_history(reference: &mut Reference, results: &mut Results) -> Outcome {
         .flat_map(|(rank, it)| it.instants.iter().map(move |&at| (at, rank)));
     let mut readings: Vec<_> = instants.filter(|(instant, _)| instant.time > 0.0).collect();
     readings.sort_by(|a, b| (b.0.time, !b.0.before).partial_cmp(&(a.0.time, !a.0.before)).unwrap());
+    let end = Instant::at(net.horizon());
+    let early = results.observers.iter().enumerate().filter(|(_, it)| it.stops_before(end.time));
+    readings.splice(..0, early.rev().map(|(rank, _)| (end, rank)));
 
     reference.start()?;
     (0..net.observers.len()).try_for_each(|rank| observe(reference, rank, START))?;
@@ -75,7 +78,6 @@ fn add_history(reference: &mut Reference, results: &mut Results) -> Outcome {
         }
     }
 
-    let end = Instant::at(net.horizon());
     results
         .transitions
         .iter_mut()
@@ -90,11 +92,12 @@ fn add_history(reference: &mut Reference, results: &mut Results) -> Outcome {
     for (observer, trajectory) in results.observers.iter_mut().zip(&values) {
         for series in &mut observer.series {
             let mut previous = 0.0;
-            for (estimator, &instant) in series.estimators.iter_mut().zip(&observer.instants) {
-                sample(series.statistic, trajectory, previous, instant)
+            let (statistic, instants) = (series.statistic, observer.instants.iter().chain([&end]));
+            for (estimator, &instant) in series.each_estimator_mut().zip(instants) {
+                sample(statistic, trajectory, previous, instant)
                     .into_iter()
                     .for_each(|it| estimator.add(it));
-                previous = instant.time;
+                previous = if instant.time < end.time { instant.time } else { previous };
             }
         }
     }
