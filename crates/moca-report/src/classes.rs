@@ -2,8 +2,14 @@
 
 use moca_stats::Histogram;
 
-/// The values of a histogram, in increasing order. There is at least one.
-pub struct Sample(Vec<f64>);
+/// The values of a histogram. There is at least one.
+pub struct Sample {
+    /// In increasing order.
+    values: Vec<f64>,
+    /// If one stands for several of a bin: how many come before each, and how many there are in all.
+    ranks: Option<Vec<usize>>,
+    is_whole: bool,
+}
 
 /// An interval, and how many values are in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,19 +47,48 @@ impl Sample {
     pub fn of(histogram: &Histogram) -> Option<Sample> {
         let mut values: Vec<_> = histogram.values.iter().map(|(_, value)| *value).collect();
         values.sort_by(f64::total_cmp);
-        (!values.is_empty()).then_some(Sample(values))
+        let is_whole = values.iter().all(|value| value.fract() == 0.0);
+        (!values.is_empty()).then_some(Sample { values, ranks: None, is_whole })
+    }
+
+    /// With the values past `max-histo` too, if they were all counted. It serves only for [`Self::chart_classes`].
+    pub fn of_all(histogram: &Histogram) -> Option<Sample> {
+        let Some(bins) = histogram.all_in_bins().filter(|_| histogram.dropped > 0) else {
+            return Sample::of(histogram);
+        };
+        let (mut values, mut ranks) = (Vec::new(), vec![0]);
+        for (value, count) in bins.filled() {
+            ranks.push(ranks[values.len()] + count as usize);
+            values.push(value);
+        }
+        Some(Sample { values, ranks: Some(ranks), is_whole: bins.are_whole() })
+    }
+
+    /// How many values come before the one at `index`.
+    fn rank(&self, index: usize) -> usize {
+        self.ranks.as_ref().map_or(index, |ranks| ranks[index])
+    }
+
+    /// The classes of a chart.
+    pub fn chart_classes(&self) -> Vec<Class> {
+        let mut classes = self.round_classes(self.size().isqrt().clamp(5, 30));
+        // A round bound is a product, whose last digit may be off.
+        for bound in classes.iter_mut().flat_map(|it| [&mut it.start, &mut it.end]) {
+            bound.value = moca_net::round_date(bound.value.abs(), 14).copysign(bound.value) + 0.0;
+        }
+        classes
     }
 
     pub fn size(&self) -> usize {
-        self.0.len()
+        self.rank(self.values.len())
     }
 
     pub fn minimum(&self) -> f64 {
-        self.0[0]
+        self.values[0]
     }
 
     pub fn maximum(&self) -> f64 {
-        self.0[self.size() - 1]
+        self.values[self.values.len() - 1]
     }
 
     /// The bounds of `classes` classes of equal probability: quantiles, interpolated linearly.
@@ -61,8 +96,8 @@ impl Sample {
         let quantile = |rank: usize| {
             let position = rank * (self.size() - 1);
             let (below, share) = (position / classes, (position % classes) as f64 / classes as f64);
-            let above = self.0.get(below + 1).unwrap_or(&self.0[below]);
-            self.0[below] + (above - self.0[below]) * share
+            let above = self.values.get(below + 1).unwrap_or(&self.values[below]);
+            self.values[below] + (above - self.values[below]) * share
         };
         (0..=classes).map(quantile).collect()
     }
@@ -75,7 +110,7 @@ impl Sample {
     }
 
     pub fn is_whole(&self) -> bool {
-        self.0.iter().all(|value| value.fract() == 0.0)
+        self.is_whole
     }
 
     /// Up to about `wanted` classes of equal width, with round bounds, for a chart.
@@ -107,7 +142,8 @@ impl Sample {
                 Tie::Upper => false,
                 Tie::Inner => rank + 1 == bounds.len(),
             };
-            let within = self.0.partition_point(|&it| it < value || (included && it == value));
+            let within = self
+                .rank(self.values.partition_point(|&it| it < value || (included && it == value)));
             let count = within.saturating_sub(counted);
             classes.push(Class { start, end: Bound { value, included }, count });
             (start, counted) = (Bound { value, included: !included }, counted + count);

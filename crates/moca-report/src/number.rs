@@ -58,10 +58,29 @@ pub fn to_the_digits_of(value: f64, error: f64) -> String {
     general(value, digits, value != 0.0).replace(".e", "e").trim_end_matches('.').to_owned()
 }
 
+/// `value` to `digits` significant digits, or to its units if it is under a million and has more.
+pub fn to_digits(value: f64, digits: usize) -> String {
+    let whole =
+        if value.abs() < 1e6 { split(value, digits.clamp(1, MOST_DIGITS)).1 + 1 } else { 0 };
+    general(value, digits.max(whole.max(0) as usize), false)
+}
+
 /// A positive bound with two significant digits, which is still a bound.
 pub fn rounded_up(bound: f64) -> String {
     let unit = 10f64.powf(bound.log10().floor() - 1.0);
     general((bound / unit).ceil() * unit, 2, false)
+}
+
+/// Two bounds with the digits that tell them apart, nine at most, rounded so that they are still bounds.
+pub fn outwards(low: f64, high: f64) -> [String; 2] {
+    let apart = (low.abs().max(high.abs()) / (high - low)).log10();
+    let digits = (apart as usize).saturating_add(2).clamp(3, 9);
+    [(low, -1.0), (high, 1.0)].map(|(bound, side): (f64, f64)| {
+        let nearest: f64 = general(bound, digits, false).parse().unwrap_or(bound);
+        let unit = 10f64.powi(split(bound, MOST_DIGITS).1 + 1 - digits as i32);
+        let is_inside = (bound - nearest) * side > 0.0;
+        general(if is_inside { nearest + side * unit } else { nearest }, digits, false)
+    })
 }
 
 #[cfg(test)]
@@ -93,6 +112,14 @@ mod tests {
         assert_eq!(to_the_digits_of(0.5, 0.012), "0.500");
         assert_eq!(to_the_digits_of(4682.15, 171.0), "4682");
         assert_eq!(to_the_digits_of(171.3, 171.3), "171");
+    }
+
+    #[test]
+    fn a_pair_of_bounds_is_rounded_outwards() {
+        assert_eq!(outwards(0.123_46, 0.124_31), ["0.1234", "0.1244"]);
+        assert_eq!(outwards(1.0 - 1e-13, 1.0 + 1e-13), ["0.999999999", "1.00000001"]);
+        assert_eq!(outwards(-2.345e-9, 0.0), ["-2.35e-09", "0"]);
+        assert_eq!(outwards(0.5, 0.5), ["0.5", "0.5"]);
     }
 
     #[test]

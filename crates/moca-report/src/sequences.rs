@@ -1,6 +1,7 @@
 //! The sequences that lead to a state, as every format lists them.
 
 use crate::Report;
+use crate::interval::{self, Scale};
 use moca_net::say;
 use moca_stats::{Estimator, Sequences};
 
@@ -18,19 +19,28 @@ pub struct Line<'a> {
 
 /// The line for all the sequences together, then one for each, the likeliest first.
 pub fn lines<'a>(report: &Report<'a>, sequences: &Sequences) -> Vec<Line<'a>> {
-    let (transitions, reached) = (&report.results().transitions, sequences.reached());
-    let line = |events, count, missed| Line {
+    let (results, all) = (report.results(), sequences.probability());
+    let line = |events, count, missed, probability: Estimator| Line {
         events,
         count,
         missed,
-        probability: sequences.probability_of(count),
-        share: (reached > 0).then(|| 100.0 * count as f64 / reached as f64),
+        probability,
+        share: probability
+            .mean()
+            .zip(all.mean())
+            .filter(|it| it.1 > 0.0)
+            .map(|(own, all)| 100.0 * own / all),
     };
     let each = sequences.likeliest().into_iter().map(|sequence| {
-        let names = sequence.events.iter().map(|&event| transitions[event as usize].name.as_str());
-        line(Some(names.collect()), sequence.count, sequence.missed)
+        let names = sequence.events.iter().filter_map(|&event| results.event_name(event));
+        line(Some(names.collect()), sequence.count, sequence.missed, sequence.probability)
     });
-    [line(None, reached, 0)].into_iter().chain(each).collect()
+    [line(None, sequences.reached(), 0, all)].into_iter().chain(each).collect()
+}
+
+/// What is known of the samples of the probability of a sequence.
+pub fn scale(report: &Report) -> Scale {
+    Scale::of_weights(report).unwrap_or(Scale::Probability)
 }
 
 impl Line<'_> {
@@ -46,7 +56,10 @@ impl Line<'_> {
     /// The interval of its probability, or its bounds if its count may be short.
     pub fn interval(&self, report: &Report) -> Option<String> {
         if self.missed == 0 {
-            return report.interval(&self.probability, true);
+            return interval::in_words(report, &self.probability, scale(report));
+        }
+        if Scale::of_weights(report).is_some() {
+            return Some(report.text(say!("at least", "au moins")));
         }
         let most =
             report.real((self.count + self.missed) as f64 / self.probability.samples() as f64);

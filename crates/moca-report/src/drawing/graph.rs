@@ -1,7 +1,7 @@
 //! The nodes and the edges that stand for a net.
 
 use moca_net::{Effect, Expr, Firing, Net, Statement, Transition, VariableId};
-use moca_syntax::print_expr;
+use moca_syntax::print_expr_by_name;
 use std::collections::BTreeSet;
 
 /// The longest line of a label, in characters.
@@ -123,8 +123,7 @@ impl Graph {
                 .iter()
                 .chain(&transition.delay.parameters)
                 .for_each(|it| access.read(it));
-            let outcomes = transition.outcomes().iter().map(|outcome| &outcome.effect);
-            for effect in outcomes.chain([&transition.effect]) {
+            for effect in transition.effects() {
                 match effect {
                     Effect::Parallel(pairs) => {
                         effect.each_expr(&mut |value| access.read(value));
@@ -173,7 +172,12 @@ impl Access {
 }
 
 fn list<'a>(net: &Net, items: impl IntoIterator<Item = &'a Expr>) -> String {
-    items.into_iter().take(LINE_LENGTH).map(|it| print_expr(net, it)).collect::<Vec<_>>().join(", ")
+    items
+        .into_iter()
+        .take(LINE_LENGTH)
+        .map(|it| print_expr_by_name(net, it))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn law(net: &Net, transition: &Transition) -> String {
@@ -194,9 +198,9 @@ fn details(net: &Net, transition: &Transition) -> Vec<String> {
         Firing::Default => {}
     }
     let assignment =
-        |id: VariableId, value| format!("!! {} = {}", net[id].name, print_expr(net, value));
+        |id: VariableId, value| format!("!! {} = {}", net[id].name, print_expr_by_name(net, value));
     let mut clauses: Vec<_> =
-        transition.guards.iter().map(|it| format!("?? {}", print_expr(net, it))).collect();
+        transition.guards.iter().map(|it| format!("?? {}", print_expr_by_name(net, it))).collect();
     match &transition.effect {
         Effect::Parallel(pairs) => {
             clauses.extend(pairs.iter().map(|(id, value)| assignment(*id, value)))

@@ -1,87 +1,44 @@
 //! The `html` format: one page that needs no network and no script, and prints well.
 
+mod cuts;
+mod estimates;
+mod findings;
 mod model;
 mod observers;
 mod page;
 mod plots;
+mod spread;
 
-use crate::xml::escape;
-use crate::{Report, number, sequences};
-use moca_net::{Language, Message, say};
-use moca_stats::Estimator;
-use page::{Cell, Column, OPEN_ROWS, Page};
+use crate::interval::{LEAST_HITS, Scale};
 
-const STYLE: &str = include_str!("report.css");
+use crate::{Report, sequences};
+pub use cuts::page as page_of_cuts;
+use estimates::{estimate, estimate_columns, mean_with_interval, rounded_mean};
+pub use findings::page as page_of_findings;
+use moca_net::{Message, say};
+use moca_stats::{Estimator, Weighing};
+use page::{Cell, Column, OPEN_ROWS, Page, document};
+
 const MOST_HISTOGRAMS: usize = 100;
 
 /// The whole page.
 pub fn page(report: &Report) -> String {
-    let mut page = Page::new(report);
+    let mut page = Page::new(report, report.language);
     page.settings();
     let settings = std::mem::take(&mut page.html);
     page.summary();
     page.observers();
+    page.spread();
     page.sequences();
     page.transitions();
     page.places();
     page.model();
     page.method();
-    let net = report.net;
-    let title = escape(if net.title.is_empty() { &net.name } else { &net.title });
-    let kind =
-        report.text(say!("Monte Carlo simulation report", "Rapport de simulation de Monte-Carlo"));
-    let language = match report.language {
-        Language::English => "en",
-        Language::French => "fr",
+    let kind = match report.is_computed() {
+        true => say!("Calculation report", "Rapport de calcul"),
+        false => say!("Monte Carlo simulation report", "Rapport de simulation de Monte-Carlo"),
     };
-    let (contents, body) = (page.contents(), page.html);
-    format!(
-        "<!DOCTYPE html>
-<html lang=\"{language}\">
-<head>
-<meta charset=\"utf-8\">
-<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">
-<title>{title}</title>
-<style>
-{STYLE}</style>
-</head>
-<body>
-<header><p>{kind}</p><h1>{title}</h1></header>
-{settings}{contents}{body}</body>
-</html>
-"
-    )
-}
-
-fn estimate_columns(mean: Message) -> [Column; 3] {
-    [mean, say!("90 % interval", "Intervalle à 90 %"), say!("Std dev", "Écart type")]
-        .map(Column::Figures)
-}
-
-fn figure(report: &Report, value: Option<f64>) -> String {
-    value.map_or("–".into(), |value| report.real(value))
-}
-
-/// The cells under [`estimate_columns`].
-fn estimate(report: &Report, estimator: &Estimator, is_probability: bool) -> [Cell; 3] {
-    let interval = report.interval(estimator, is_probability).unwrap_or("–".into());
-    [figure(report, estimator.mean()), interval, figure(report, estimator.std_dev())]
-        .map(Cell::from)
-}
-
-/// A mean and its interval in one narrow cell.
-fn mean_with_interval(report: &Report, estimator: &Estimator, is_probability: bool) -> Cell {
-    let mean = match estimator.mean().zip(estimator.ci90()) {
-        Some((mean, half)) if half > 0.0 => number::to_the_digits_of(mean, half),
-        _ => figure(report, estimator.mean()),
-    };
-    match report.interval(estimator, is_probability) {
-        None => mean.into(),
-        Some(interval) => match interval.split_once(" (") {
-            Some((bound, _)) => format!("{mean} ({bound})").into(),
-            None => format!("{mean} {interval}").into(),
-        },
-    }
+    document(page, report.provenance.title_of(report.net), &kind, &settings)
 }
 
 /// `items` in their order if they all show at once, else by decreasing mean.
@@ -96,20 +53,12 @@ fn ranked<T>(items: &[T], estimator: impl Fn(&T) -> &Estimator) -> Vec<&T> {
 
 impl Page<'_> {
     fn settings(&mut self) {
-        let Report { net, bank, bank_name, .. } = *self.report;
-        let facts = [
-            (say!("Net", "Réseau"), Some(net.name.clone())),
-            (say!("Histories", "Histoires"), Some(bank.stories().to_string())),
-            (
-                say!("Parameter sets", "Jeux de paramètres"),
-                bank.parameter_sets().map(|it| it.to_string()),
-            ),
-            (say!("Duration", "Durée"), Some(number::shortest(self.report.results().duration))),
-            (say!("Seed", "Graine"), Some(number::shortest(bank.first_seed()))),
-            (say!("Bank", "Banque"), Some(bank_name.into())),
-            (say!("Engine", "Moteur"), Some(format!("moca {}", env!("CARGO_PKG_VERSION")))),
-        ];
-        self.facts(facts.into_iter().filter_map(|(name, value)| Some((name, value?))));
+        let Report { bank, provenance, .. } = *self.report;
+        self.facts(self.report.facts().into_iter().map(|(name, value)| (name, value.into_text())));
+        self.provenance(provenance, bank.fingerprint());
+        for caveat in bank.caveats() {
+            self.warning(caveat);
+        }
     }
 
     fn sequences(&mut self) {
@@ -134,7 +83,7 @@ impl Page<'_> {
             let rows = sequences::lines(report, gathered).into_iter().map(|line| {
                 vec![
                     line.describe(report).into(),
-                    figure(report, line.probability.mean()).into(),
+                    rounded_mean(report, &line.probability).into(),
                     line.interval(report).unwrap_or_default().into(),
                     line.share.map(|share| format!("{share:.1} %")).unwrap_or_default().into(),
                     Cell::Bar(line.share.unwrap_or(0.0) / 100.0),
@@ -151,7 +100,7 @@ impl Page<'_> {
         }
         self.section("transitions", say!("Transitions", "Transitions"));
         let means = transitions.iter().map(|it| it.firings.mean().unwrap_or(0.0));
-        if transitions.len() > OPEN_ROWS {
+        if transitions.len() > OPEN_ROWS && !report.is_computed() {
             let (count, fired) =
                 (transitions.len(), means.clone().filter(|&mean| mean > 0.0).count());
             self.note(say!(
@@ -161,11 +110,14 @@ impl Page<'_> {
         }
         let most = means.fold(0.0, f64::max);
         let mut columns = vec![Column::Words(say!("Transition", "Transition"))];
-        columns.extend(estimate_columns(say!("Firings in a history", "Tirs par histoire")));
+        columns.extend(estimate_columns(report, say!("Firings in a history", "Tirs par histoire")));
         columns.push(Column::Words(Message::verbatim("")));
         let rows = ranked(transitions, |it| &it.firings).into_iter().map(|it| {
-            let cells =
-                [Cell::from(&it.name)].into_iter().chain(estimate(report, &it.firings, false));
+            let cells = [Cell::from(&it.name)].into_iter().chain(estimate(
+                report,
+                &it.firings,
+                Scale::of_count(report),
+            ));
             cells.chain([Cell::Bar(it.firings.mean().unwrap_or(0.0) / most)]).collect()
         });
         self.folded_table(&columns, rows);
@@ -174,7 +126,7 @@ impl Page<'_> {
         let figures = histograms.by_ref().take(MOST_HISTOGRAMS).filter_map(|(name, histogram)| {
             self.histogram(
                 Message::verbatim(name),
-                say!("Date of firing", "Date du tir"),
+                report.provenance.timed(say!("Date of firing", "Date du tir")),
                 histogram,
             )
         });
@@ -194,18 +146,25 @@ impl Page<'_> {
             return;
         }
         self.section("places", say!("Places", "Places"));
+        let [sojourn, mean, last] = report.place_headings().map(Column::Figures);
         let columns = [
             Column::Figures(say!("No.", "N°")),
             Column::Words(say!("Place", "Place")),
-            Column::Figures(say!("Time marked", "Temps de séjour")),
-            Column::Figures(say!("Mean tokens", "Marquage moyen")),
-            Column::Figures(say!("Final tokens", "Marquage final")),
+            sojourn,
+            mean,
+            last,
             Column::Words(say!("Share of the time", "Part du temps")),
         ];
         let rows = ranked(&results.places, |it| &it.sojourn).into_iter().map(|it| {
             let mut row = vec![it.number.to_string().into(), Cell::from(&it.name)];
-            let figures = [&it.sojourn, &it.mean_marking, &it.final_marking];
-            row.extend(figures.map(|estimator| mean_with_interval(report, estimator, false)));
+            let figures = [
+                (&it.sojourn, Scale::UpTo(results.duration)),
+                (&it.mean_marking, Scale::Open),
+                (&it.final_marking, Scale::of_count(report)),
+            ];
+            row.extend(
+                figures.map(|(estimator, scale)| mean_with_interval(report, estimator, scale)),
+            );
             row.push(Cell::Bar(it.sojourn.mean().unwrap_or(0.0) / results.duration));
             row
         });
@@ -214,7 +173,21 @@ impl Page<'_> {
 
     fn method(&mut self) {
         self.section("method", say!("How to read the figures", "Lecture des chiffres"));
+        if self.report.has_bounds() {
+            self.note(say!(
+                "Each figure was computed from the model, with no sampling. Its bounds, and the band around a curve, hold the exact value: they account for the states and the terms that were left out, and for rounding, but not for the error of the model. The value given is their middle.",
+                "Chaque chiffre a été calculé à partir du modèle, sans tirage. Ses bornes, comme la bande autour d'une courbe, encadrent la valeur exacte : elles tiennent compte des états et des termes omis et des arrondis, mais non de l'erreur du modèle. La valeur donnée est leur milieu."
+            ));
+            return self.note(say!(
+                "A figure marked “no bounds” comes with no such promise. In the long run, the date of the first entry is the mean time to the state.",
+                "Un chiffre marqué « sans bornes » n'offre pas cette garantie. À long terme, la date de la première entrée est le temps moyen jusqu'à l'état."
+            ));
+        }
         self.note(match self.report.bank.parameter_sets() {
+            None if self.report.is_computed() => say!(
+                "Each figure is the mean of N sets of uncertain parameters, with each of which the model was solved.",
+                "Chaque chiffre est la moyenne de N jeux de paramètres incertains, avec chacun desquels le modèle a été résolu."
+            ),
             None => say!(
                 "Each figure is the mean of N independent simulated histories.",
                 "Chaque chiffre est la moyenne de N histoires simulées indépendantes."
@@ -225,8 +198,23 @@ impl Page<'_> {
             ),
         });
         self.note(say!(
-            "The interval after ±, and the band around a curve, is the 90 % confidence interval of that mean: 1.64 σ/√N, where σ is the standard deviation. It measures the error of sampling, not that of the model, and it is approximate when an event was seen only a few times. A probability observed to be 0 is not known to be 0: it is given with its upper bound at 95 % confidence, about 3/N.",
-            "L'intervalle après ±, comme la bande autour d'une courbe, est l'intervalle de confiance à 90 % de cette moyenne : 1.64 σ/√N, où σ est l'écart type. Il mesure l'erreur d'échantillonnage, non celle du modèle, et il est approximatif quand un événement n'a été vu que quelques fois. Une probabilité observée à 0 n'est pas pour autant nulle : elle est donnée avec sa borne supérieure à 95 % de confiance, environ 3/N."
+            "The interval after ±, and the band around a curve, is the 90 % confidence interval of that mean: 1.64 σ/√N, where σ is the standard deviation. It measures the error of sampling, not that of the model. A mean is rounded to the second digit of its interval.",
+            "L'intervalle après ±, comme la bande autour d'une courbe, est l'intervalle de confiance à 90 % de cette moyenne : 1.64 σ/√N, où σ est l'écart type. Il mesure l'erreur d'échantillonnage, non celle du modèle. Une moyenne est arrondie au deuxième chiffre de son intervalle."
+        ));
+        if let Some(Scale::Weighted(_)) = Scale::of_weights(self.report) {
+            let least = Weighing::LEAST_HITS;
+            return self.note(say!(
+                "Each history branches towards the state, and weights undo that exactly. A hit is a history that has got there; the effective hits are how many equal ones would be as precise; the largest is the share of the heaviest. An interval marked † or “unreliable” rests on fewer than {least} effective hits, or on an incomplete guide: the true value may then be well above it.",
+                "Chaque histoire se ramifie vers l'état, et des poids compensent exactement ce choix. Une occurrence est une histoire qui y est parvenue ; les occurrences effectives sont le nombre d'occurrences égales qui seraient aussi précises ; la plus grande est la part de la plus lourde. Un intervalle marqué † ou « peu fiable » repose sur moins de {least} occurrences effectives, ou sur un guide incomplet : la vraie valeur peut alors lui être bien supérieure."
+            ));
+        }
+        self.note(say!(
+            "An interval marked † or “unreliable” rests on fewer than {LEAST_HITS} histories or parameter sets that weigh in its mean. It holds the true value less often than 9 times in 10: simulate more, or use `--rare` or `moca solve`.",
+            "Un intervalle marqué † ou « peu fiable » repose sur moins de {LEAST_HITS} histoires ou jeux de paramètres qui pèsent dans sa moyenne. Il contient la vraie valeur moins de 9 fois sur 10 : simulez davantage, ou utilisez `--rare` ou `moca solve`."
+        ));
+        self.note(say!(
+            "What was never seen is not known to be 0. Its probability has an upper bound at 95 % confidence, about 3/N, which gives that of a time in the state or of the mean of a condition. Nothing bounds the mean of a number that was never seen to vary.",
+            "Ce qui n'a jamais été vu n'est pas pour autant nul. Sa probabilité a une borne supérieure à 95 % de confiance, environ 3/N, d'où celle d'un temps passé dans l'état ou de la moyenne d'une condition. Rien ne borne la moyenne d'un nombre que l'on n'a jamais vu varier."
         ));
     }
 }

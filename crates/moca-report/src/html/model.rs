@@ -1,10 +1,10 @@
 //! The section on the model: its size, its drawing, its observers and its parameters.
 
 use super::page::{Cell, Column, OPEN_ROWS, Page};
-use crate::initial::InitialState;
 use crate::{drawing, number};
 use moca_net::{Expr, Value, say};
-use moca_syntax::print_expr;
+use moca_stats::{Description, Parameter};
+use moca_syntax::print_expr_by_name;
 use std::collections::HashSet;
 
 impl Page<'_> {
@@ -12,10 +12,7 @@ impl Page<'_> {
         let net = self.report.net;
         self.section("model", say!("Model", "Modèle"));
         if !self.report.bank.belongs_to(net) {
-            return self.note(say!(
-                "The net has changed since these results were computed, so it is not described here.",
-                "Le réseau a changé depuis le calcul de ces résultats : il n'est donc pas décrit ici."
-            ));
+            return self.earlier_model();
         }
         let sizes = [
             (say!("Places", "Places"), net.places.len()),
@@ -52,13 +49,32 @@ impl Page<'_> {
         self.parameters();
     }
 
+    /// What the bank remembers of a net that is no longer the one in memory.
+    fn earlier_model(&mut self) {
+        let bank = self.report.bank;
+        self.note(match bank.is_mixed() {
+            true => say!(
+                "These results gather runs with different constants or initial states. Only the values that they share are given.",
+                "Ces résultats réunissent des simulations dont les constantes ou l'état initial diffèrent. Seules leurs valeurs communes sont données."
+            ),
+            false => say!(
+                "The net has changed since these results were computed, so it is not described here, but for the constants that they were run with.",
+                "Le réseau a changé depuis le calcul de ces résultats : il n'est donc pas décrit ici, sauf les constantes de leur simulation."
+            ),
+        });
+        let constants = bank.description().into_iter().flat_map(|it| &it.constants);
+        self.parameter_table(
+            constants.map(|it| vec![Cell::from(&it.name), value_of(it).into()]).collect(),
+        );
+    }
+
     fn definitions(&mut self) {
         const LONGEST: usize = 300;
         let net = self.report.net;
         let columns =
             [say!("Observer", "Observateur"), say!("Definition", "Définition")].map(Column::Words);
         let rows = net.observers.iter().map(|observer| {
-            let definition = drawing::shorten(&print_expr(net, &observer.value), LONGEST);
+            let definition = drawing::shorten(&print_expr_by_name(net, &observer.value), LONGEST);
             vec![Cell::from(&observer.name), definition.into()]
         });
         if !net.observers.is_empty() {
@@ -69,21 +85,25 @@ impl Page<'_> {
     fn parameters(&mut self) {
         let net = self.report.net;
         let symbols: HashSet<_> = net.variables.iter().flat_map(|it| &it.symbols).collect();
-        let (state, uncertain) = (InitialState::of(net), self.report.text(say!("mean", "moyenne")));
+        let (description, uncertain) =
+            (Description::of(net), self.report.text(say!("mean", "moyenne")));
         let parameters =
             net.each_constant().filter(|(id, _)| !symbols.contains(id)).map(|(id, constant)| {
-                let value = match state.get(&id.into()) {
-                    Some(Value::Real(real)) => number::general(real, 12, false),
-                    value => value.map(|it| it.to_string()).unwrap_or_default(),
-                };
+                let value = value_of(&description.constants[id.index()]);
                 let is_drawn = constant.value.contains(&|it| matches!(it, Expr::Uncertain(_)));
                 let value = match is_drawn {
-                    true => format!("{} ({uncertain} {value})", print_expr(net, &constant.value)),
+                    true => format!(
+                        "{} ({uncertain} {value})",
+                        print_expr_by_name(net, &constant.value)
+                    ),
                     false => value,
                 };
                 vec![Cell::from(&constant.name), value.into()]
             });
-        let rows: Vec<_> = parameters.collect();
+        self.parameter_table(parameters.collect());
+    }
+
+    fn parameter_table(&mut self, rows: Vec<Vec<Cell>>) {
         let columns = [
             Column::Words(say!("Parameter", "Paramètre")),
             Column::Figures(say!("Value", "Valeur")),
@@ -97,5 +117,12 @@ impl Page<'_> {
                 rows.into_iter(),
             ),
         }
+    }
+}
+
+fn value_of(parameter: &Parameter) -> String {
+    match parameter.value {
+        Some(Value::Real(real)) => number::general(real, 12, false),
+        value => value.map_or("–".into(), |it| it.to_string()),
     }
 }

@@ -1,14 +1,17 @@
 //! The sections on observers: their last figures, then each one over time.
 
+use super::estimates::{estimate, estimate_columns, mean_with_interval};
 use super::page::{Cell, Column, Page};
 use super::plots::{self, Estimate};
 use crate::classes::Sample;
-use crate::report::{describe, size_in_words, unseen_probability};
-use moca_net::{Message, Statistic, say};
+use crate::interval::{Interval, Scale};
+use crate::report::{latest, size_in_words};
+use crate::{Report, quantiles};
+use moca_net::{Instant, Message, Statistic, say};
 use moca_stats::{Histogram, ObserverResults, Series};
 
 /// A browser crawls past this many plots.
-const MOST_PLOTS: usize = 300;
+pub(super) const MOST_PLOTS: usize = 300;
 /// The table under the plots of an observer has no more rows.
 const MOST_TIMES: usize = 15;
 
@@ -23,32 +26,39 @@ impl Page<'_> {
         let mut columns = vec![
             Column::Words(say!("Observer", "Observateur")),
             Column::Words(say!("Statistic", "Statistique")),
-            Column::Figures(say!("Time", "Temps")),
+            Column::Figures(report.provenance.timed(say!("Time", "Temps"))),
         ];
-        columns.extend(super::estimate_columns(say!("Mean", "Moyenne")));
-        let rows = observers.iter().flat_map(|observer| {
-            observer.series.iter().enumerate().filter_map(move |(rank, series)| {
-                let (instant, estimator) = (observer.instants.last()?, series.estimators.last()?);
-                let mut what = report.text(describe(series.statistic));
-                if series.statistic == Statistic::FirstEntry {
+        let mean =
+            if report.has_bounds() { say!("Value", "Valeur") } else { say!("Mean", "Moyenne") };
+        columns.extend(estimate_columns(report, mean));
+        let rows = observers.iter().enumerate().flat_map(|(id, observer)| {
+            let figures = observer.series.iter().flat_map(|series| {
+                let last = observer.instants.last().copied().zip(series.estimators.last());
+                let limit = series.limit.as_ref().map(|it| (Instant::at(f64::INFINITY), it));
+                last.into_iter().chain(limit).map(move |figure| (series, figure))
+            });
+            figures.enumerate().map(move |(rank, (series, (instant, estimator)))| {
+                let mut what = report.text(report.heading(series.statistic));
+                if series.statistic == Statistic::FirstEntry && !report.is_computed() {
                     what += &format!(" (n = {})", estimator.samples());
                 }
                 let name = if rank == 0 { &observer.name } else { "" };
-                let mut row = vec![name.into(), what.into(), instant.to_string().into()];
-                row.extend(super::estimate(
-                    report,
-                    estimator,
-                    series.statistic == Statistic::Probability,
-                ));
-                Some(row)
+                let time = match instant.time.is_finite() {
+                    true => instant.to_string(),
+                    false => report.text(say!("long run", "long terme")),
+                };
+                let mut row = vec![name.into(), what.into(), time.into()];
+                let scale = Scale::of(report, id, series.statistic, instant.time);
+                row.extend(estimate(report, estimator, scale));
+                row
             })
         });
         self.table(&columns, rows);
     }
 
     pub(super) fn observers(&mut self) {
-        let observers = self.report.results().observers.iter();
-        let mut plotted = observers.filter(|it| {
+        let observers = self.report.results().observers.iter().enumerate();
+        let mut plotted = observers.filter(|(_, it)| {
             let has_histogram = it.series.iter().any(|series| series.histogram.is_some());
             it.instants.len() > 1 || it.chronogram.is_some() || has_histogram
         });
@@ -56,9 +66,15 @@ impl Page<'_> {
             return;
         }
         self.section("observers", say!("Observers in detail", "Détail des observateurs"));
+        if plotted.clone().any(|(_, it)| it.instants.len() > 1) {
+            self.note(say!(
+                "Curves join the times of observation by straight lines, and do not show what happens between them.",
+                "Les courbes joignent les temps d'observation par des droites, et ne montrent pas ce qui se passe entre eux."
+            ));
+        }
         let mut plots = 0;
-        for observer in plotted.by_ref() {
-            let figures = self.observer_figures(observer);
+        for (id, observer) in plotted.by_ref() {
+            let figures = self.observer_figures(id, observer);
             self.subheading(&observer.name);
             // A plot that is alone on its row has room for a narrow table beside it.
             let has_room = figures.len() % 2 == 1 && observer.series.len() <= 2;
@@ -66,7 +82,7 @@ impl Page<'_> {
             self.figures(paired);
             self.html += if has_room { "<div class=\"beside\">\n" } else { "<div>\n" };
             self.figures(alone);
-            self.table_over_time(observer);
+            self.table_over_time(id, observer);
             self.html += "</div>\n";
             plots += figures.len();
             if plots >= MOST_PLOTS {
@@ -82,13 +98,17 @@ impl Page<'_> {
         }
     }
 
-    fn observer_figures(&self, observer: &ObserverResults) -> Vec<(Message, String)> {
-        let time = self.report.text(say!("Time", "Temps"));
+    fn observer_figures(&self, id: usize, observer: &ObserverResults) -> Vec<(Message, String)> {
+        let time = self.report.text(self.report.provenance.timed(say!("Time", "Temps")));
         let curves =
             observer.series.iter().filter(|_| observer.instants.len() > 1).filter_map(|series| {
                 Some((
-                    describe(series.statistic),
-                    plots::band(&estimates(observer, series), &time)?,
+                    self.report.heading(series.statistic),
+                    plots::band(
+                        &estimates(self.report, id, series),
+                        &time,
+                        self.report.is_computed(),
+                    )?,
                 ))
             });
         let chronogram = observer.chronogram.iter().filter_map(|chronogram| {
@@ -104,16 +124,11 @@ impl Page<'_> {
                 plots::steps(&chronogram.points, self.report.results().duration, &time)?,
             ))
         });
-        // The histogram of a probability has two bars, and says no more than its mean.
-        let is_telling = |series: &&Series| {
-            series.statistic != Statistic::Probability
-                || observer.series.len() == 1
-                || self.report.bank.parameter_sets().is_some()
-        };
+        let is_telling = |it: &&Series| quantiles::is_telling(self.report, observer, it.statistic);
         let histograms = observer.series.iter().filter(is_telling).filter_map(|series| {
-            let last = observer.instants.last()?;
+            let (last, _, histogram) = latest(self.report.results(), observer, series)?;
             let subject = say!("Histogram at {last}", "Histogramme à {last}");
-            self.histogram(subject, describe(series.statistic), series.histogram.as_ref()?)
+            self.histogram(subject, self.report.heading(series.statistic), histogram?)
         });
         curves.chain(chronogram).chain(histograms).collect()
     }
@@ -125,29 +140,49 @@ impl Page<'_> {
         quantity: Message,
         histogram: &Histogram,
     ) -> Option<(Message, String)> {
-        let svg = plots::histogram(&Sample::of(histogram)?, [&self.report.text(quantity), "%"])?;
-        let [subject, size] = [subject, size_in_words(histogram)].map(|it| self.report.text(it));
+        let sample = Sample::of_all(histogram)?;
+        let svg = plots::histogram(&sample, [&self.report.text(quantity), "%"])?;
+        let size = match sample.size() {
+            size if size > histogram.values.len() => say!("{size} values", "{size} valeurs"),
+            _ => size_in_words(histogram),
+        };
+        let [subject, size] = [subject, size].map(|it| self.report.text(it));
         Some((Message::verbatim(format!("{subject}, {size}")), svg))
     }
 
-    fn table_over_time(&mut self, observer: &ObserverResults) {
-        let (report, count) = (self.report, observer.instants.len());
-        if count < 2 {
+    fn table_over_time(&mut self, id: usize, observer: &ObserverResults) {
+        let report = self.report;
+        if observer.instants.len() < 2 {
             return;
         }
+        let headings = observer.series.iter().map(|series| report.heading(series.statistic));
+        self.table_over_times(observer, headings, |rank| {
+            let cells = observer.series.iter().map(|series| {
+                let scale = Scale::of(report, id, series.statistic, observer.instants[rank].time);
+                mean_with_interval(report, &series.estimators[rank], scale)
+            });
+            cells.collect()
+        });
+    }
+
+    /// A row for some of the times of `observer`, with the `cells` of its rank.
+    pub(super) fn table_over_times(
+        &mut self,
+        observer: &ObserverResults,
+        headings: impl Iterator<Item = Message>,
+        cells: impl Fn(usize) -> Vec<Cell>,
+    ) {
+        let count = observer.instants.len();
         let stride =
             [1, 2, 5].into_iter().cycle().zip(0..).map(|(digit, n)| digit * 10usize.pow(n / 3));
         let stride = stride.into_iter().find(|stride| count <= MOST_TIMES * stride).unwrap_or(1);
-        let headings =
-            observer.series.iter().map(|series| Column::Figures(describe(series.statistic)));
-        let columns: Vec<_> =
-            [Column::Figures(say!("Time", "Temps"))].into_iter().chain(headings).collect();
+        let time = self.report.provenance.timed(say!("Time", "Temps"));
+        let columns: Vec<_> = [time].into_iter().chain(headings).map(Column::Figures).collect();
         let rows = (0..count).rev().step_by(stride).rev().map(|rank| {
-            let cells = observer.series.iter().map(|series| {
-                let is_probability = series.statistic == Statistic::Probability;
-                super::mean_with_interval(report, &series.estimators[rank], is_probability)
-            });
-            [Cell::from(observer.instants[rank].to_string())].into_iter().chain(cells).collect()
+            [Cell::from(observer.instants[rank].to_string())]
+                .into_iter()
+                .chain(cells(rank))
+                .collect()
         });
         self.table(&columns, rows);
         if stride > 1 {
@@ -159,20 +194,15 @@ impl Page<'_> {
     }
 }
 
-fn estimates(observer: &ObserverResults, series: &Series) -> Vec<Estimate> {
-    let estimates =
-        observer.instants.iter().zip(&series.estimators).filter_map(|(instant, estimator)| {
-            let (time, mean, half) =
-                (instant.time, estimator.mean()?, estimator.ci90().unwrap_or(0.0));
-            if series.statistic != Statistic::Probability {
-                return Some(Estimate { time, mean, low: mean - half, high: mean + half });
-            }
-            let half = if mean == 0.0 || mean == 1.0 {
-                unseen_probability(estimator.samples())
-            } else {
-                half
-            };
-            Some(Estimate { time, mean, low: (mean - half).max(0.0), high: (mean + half).min(1.0) })
-        });
+fn estimates(report: &Report, observer: usize, series: &Series) -> Vec<Estimate> {
+    let instants = &report.results().observers[observer].instants;
+    let estimates = instants.iter().zip(&series.estimators).filter_map(|(instant, estimator)| {
+        let (time, mean) = (instant.time, estimator.mean()?);
+        let scale = Scale::of(report, observer, series.statistic, time);
+        let reach = Interval::of(estimator, scale).map_or(0.0, Interval::reach);
+        let (low, high) = (mean - reach, mean + reach);
+        let (low, high) = scale.top().map_or((low, high), |top| (low.max(0.0), high.min(top)));
+        Some(Estimate { time, mean, low, high })
+    });
     estimates.collect()
 }

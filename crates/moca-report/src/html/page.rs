@@ -1,18 +1,22 @@
 //! The building blocks of the page. Every text that enters it is escaped here.
 
-use crate::Report;
 use crate::xml::escape;
-use moca_net::{Message, say};
+use crate::{Provenance, Report};
+use moca_net::{Fingerprint, Language, Message, say};
+
+const STYLE: &str = include_str!("report.css");
 
 /// A table with more rows is folded.
 pub const OPEN_ROWS: usize = 40;
 
 /// The body of a page being written.
-pub struct Page<'a> {
-    pub report: &'a Report<'a>,
+pub struct Page<'a, Subject = Report<'a>> {
+    /// What it is about.
+    pub report: &'a Subject,
+    pub language: Language,
     pub html: String,
     /// The anchor and the heading of each section.
-    sections: Vec<(&'static str, String)>,
+    sections: Vec<(String, String)>,
 }
 
 /// A column of a table.
@@ -34,19 +38,19 @@ impl<T: Into<String>> From<T> for Cell {
     }
 }
 
-impl<'a> Page<'a> {
-    pub fn new(report: &'a Report<'a>) -> Self {
-        Page { report, html: String::new(), sections: Vec::new() }
+impl<'a, Subject> Page<'a, Subject> {
+    pub fn new(report: &'a Subject, language: Language) -> Self {
+        Page { report, language, html: String::new(), sections: Vec::new() }
     }
 
     fn escaped(&self, message: &Message) -> String {
-        escape(message.text(self.report.language))
+        escape(message.text(self.language))
     }
 
-    pub fn section(&mut self, anchor: &'static str, heading: Message) {
+    pub fn section(&mut self, anchor: &str, heading: Message) {
         let (number, heading) = (self.sections.len() + 1, self.escaped(&heading));
         self.html += &format!("<h2 id=\"{anchor}\"><span>{number}</span>{heading}</h2>\n");
-        self.sections.push((anchor, heading));
+        self.sections.push((anchor.into(), heading));
     }
 
     /// Links to the sections written so far.
@@ -63,12 +67,27 @@ impl<'a> Page<'a> {
         self.html += &format!("<p class=\"note\">{}</p>\n", self.escaped(&text));
     }
 
+    /// What a reader must not miss.
+    pub fn warning(&mut self, text: &Message) {
+        let text = self.escaped(&say!("Warning", "Avertissement").detailed(text));
+        self.html += &format!("<p class=\"warning\">{text}</p>\n");
+    }
+
     /// Names with their values, side by side.
     pub fn facts(&mut self, facts: impl Iterator<Item = (Message, String)>) {
         let fact = |(name, value): (_, String)| {
             format!("<div><dt>{}</dt><dd>{}</dd></div>\n", self.escaped(&name), escape(&value))
         };
         self.html += &format!("<dl>\n{}</dl>\n", facts.map(fact).collect::<String>());
+    }
+
+    /// What lets a reader find the model, of that `fingerprint`, and get the results again.
+    pub fn provenance(&mut self, provenance: &Provenance, fingerprint: Option<Fingerprint>) {
+        let fact = |(name, value): (_, String)| {
+            format!("<dt>{}</dt><dd>{}</dd>\n", self.escaped(&name), escape(&value))
+        };
+        let facts: String = provenance.facts(fingerprint).into_iter().map(fact).collect();
+        self.html += &format!("<dl class=\"provenance\">\n{facts}</dl>\n");
     }
 
     /// Plots in SVG, each with its caption.
@@ -135,4 +154,36 @@ impl<'a> Page<'a> {
         self.table(columns, rows);
         self.html += "</details>\n";
     }
+}
+
+/// A page of that `kind` under `title`, with `settings` ahead of its sections.
+pub fn document<Subject>(
+    page: Page<Subject>,
+    title: &str,
+    kind: &Message,
+    settings: &str,
+) -> String {
+    let title = escape(title);
+    let kind = escape(kind.text(page.language));
+    let language = match page.language {
+        Language::English => "en",
+        Language::French => "fr",
+    };
+    let (contents, body) = (page.contents(), page.html);
+    format!(
+        "<!DOCTYPE html>
+<html lang=\"{language}\">
+<head>
+<meta charset=\"utf-8\">
+<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header><p>{kind}</p><h1>{title}</h1></header>
+{settings}{contents}{body}</body>
+</html>
+"
+    )
 }

@@ -1,15 +1,15 @@
 //! The grammar of directives.
 
 use super::selector::within_nesting;
-use super::tokens::{
-    Parsed, Refusal, SyntaxError, digits, expect, keyword, quoted, skip, string, symbol, unescape,
-    word, wrong,
-};
 use super::{
     Axis, Cross, Curves, Directive, Layout, List, Selector, Subject, Template, Titled, Treatment,
 };
 use crate::classes::Tie;
 use moca_net::{Instant, Message, Statistic, Times, limits, say};
+use moca_parse::tokens::{
+    Parsed, Refusal, SyntaxError, digits, expect, keyword, quoted, skip, string, symbol, unescape,
+    word, wrong,
+};
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{consumed, opt, peek, value};
@@ -31,10 +31,13 @@ const KEYWORDS: &[&str] = &[
     "HstTr",
     "Chro",
     "Seq",
+    "Quantiles",
     "Table",
+    "Sheet",
     "Csv",
     "Json",
     "Html",
+    "Xlsx",
     "Times",
     "Select",
     "Values",
@@ -48,7 +51,7 @@ const KEYWORDS: &[&str] = &[
     "at",
     "from",
 ];
-const INFO_FIELDS: &str = "TtBSCLD@1234567P";
+const INFO_FIELDS: &str = "TtBSCLD@1234567PMHVU";
 const DEFAULT_CLASSES: usize = 10;
 
 /// Reads the directives between the braces that `text` starts with.
@@ -94,15 +97,22 @@ fn directive(input: &str, depth: usize) -> Parsed<'_, Directive> {
         "HstSt" => statistic(rest).and_then(|(rest, statistic)| histograms(rest, Some(statistic))),
         "HstTr" => histograms(rest, None),
         "Chro" => curves.map(Directive::Chronograms).parse(rest),
+        "Quantiles" => (Selector::parse, opt(keyword("XML")))
+            .map(|(selector, xml)| Directive::Quantiles { selector, xml: xml.is_some() })
+            .parse(rest),
         "Table" => {
             let heading = opt(preceded(peek(quoted), template(INFO_FIELDS)));
             (heading, |input| block(input, depth + 1))
                 .map(|(heading, directives)| Directive::Table(heading, directives))
                 .parse(rest)
         }
+        "Sheet" => {
+            block(rest, depth + 1).map(|(rest, directives)| (rest, Directive::Sheet(directives)))
+        }
         "Csv" => Ok((rest, Directive::Csv)),
         "Json" => Ok((rest, Directive::Json)),
         "Html" => Ok((rest, Directive::Html)),
+        "Xlsx" => Ok((rest, Directive::Xlsx)),
         _ => Err(nom::Err::Error(Refusal::NoMatch(input))),
     }
 }

@@ -3,12 +3,11 @@
 mod grammar;
 mod selector;
 mod template;
-pub mod tokens;
 
 pub use grammar::parse;
+pub use moca_parse::tokens::SyntaxError;
 pub use selector::Selector;
 pub use template::{Datum, Template};
-pub use tokens::SyntaxError;
 
 use crate::classes::Tie;
 use moca_net::{Instant, Statistic};
@@ -30,14 +29,20 @@ pub enum Directive {
     Histograms(Option<Statistic>, Treatment, Curves),
     /// `Chro`
     Chronograms(Curves),
+    /// `Quantiles`
+    Quantiles { selector: Selector, xml: bool },
     /// `Table`: a heading, and directives whose tabs separate aligned columns.
     Table(Option<Template>, Vec<Directive>),
+    /// `Sheet`: directives whose text a spreadsheet must not run as formulas.
+    Sheet(Vec<Directive>),
     /// `Csv`
     Csv,
     /// `Json`
     Json,
     /// `Html`
     Html,
+    /// `Xlsx`, which is a format by itself.
+    Xlsx,
 }
 
 /// A line for each selected item.

@@ -1,12 +1,14 @@
 //! Selectors: sets of transitions, places or observers, by name.
 
-use super::tokens::{Parsed, backquoted, expect, skip, symbol, wrong};
 use moca_net::{limits, say};
+use moca_parse::tokens::{Parsed, expect, skip, symbol, wrong};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
-use nom::multi::many0;
-use nom::sequence::preceded;
+use nom::character::complete::{anychar, char, none_of};
+use nom::combinator::recognize;
+use nom::multi::{many0, many0_count};
+use nom::sequence::{delimited, preceded};
 use std::collections::{BTreeSet, HashMap};
 
 /// A set of items.
@@ -24,8 +26,20 @@ pub enum Selector {
 const OPERATORS: [char; 3] = [',', '^', '/'];
 
 impl Selector {
-    pub(super) fn parse(input: &str) -> Parsed<'_, Selector> {
+    /// Reads the selector that `input` starts with.
+    pub fn parse(input: &str) -> Parsed<'_, Selector> {
         combination(input, &OPERATORS, 0)
+    }
+
+    /// Reads a selector that is the whole of `text`.
+    pub fn read(text: &str) -> Result<Selector, moca_net::Message> {
+        match Selector::parse(text) {
+            Ok((rest, selector)) if skip(rest).is_empty() => Ok(selector),
+            _ => Err(say!(
+                "`{text}` is not a selector, such as `pump*, valve`",
+                "`{text}` n'est pas un sélecteur, comme `pompe*, vanne`"
+            )),
+        }
     }
 
     /// The ranks of the selected items in order, and the names that no item has.
@@ -153,4 +167,11 @@ fn fits(mut pattern: &[char], name: &str) -> bool {
             _ => return false,
         }
     }
+}
+
+/// A name between backquotes, with the escapes that it has in a net.
+fn backquoted(input: &str) -> Parsed<'_, String> {
+    let content = many0_count(alt((preceded(char('\\'), anychar), none_of("`\n"))));
+    let token = recognize(delimited(char('`'), content, char('`')));
+    token.map(|token| moca_syntax::unquote(token).into_owned()).parse(skip(input))
 }

@@ -1,8 +1,8 @@
 //! Texts with fields: `%[flags][width][.precision]$type`.
 
-use super::tokens::{Parsed, unescape, wrong};
 use crate::{number, xml};
 use moca_net::{Instant, limits, say};
+use moca_parse::tokens::{Parsed, unescape, wrong};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till1, take_while};

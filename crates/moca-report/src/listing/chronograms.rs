@@ -27,6 +27,16 @@ impl Listing<'_> {
         Ok(())
     }
 
+    fn timed_values(&mut self, name: &str, chronogram: &Chronogram) -> Vec<(f64, f64)> {
+        chronogram.values(self.report.results().duration).unwrap_or_else(|| {
+            self.warn_of_old_bank(say!(
+                "this bank has no value of the chronogram of `{name}` at its times: each point is the mean up to the next one",
+                "cette banque n'a pas les valeurs du chronogramme de `{name}` à ses temps : chaque point est la moyenne jusqu'au suivant"
+            ));
+            chronogram.points.clone()
+        })
+    }
+
     fn chronogram_listing(
         &mut self,
         name: &str,
@@ -37,15 +47,15 @@ impl Listing<'_> {
             "CHRONOGRAM OF STATE '{name}' No {number}\nTIME                     VALUE",
             "CHRONOGRAMME DE L'ETAT No '{name}' No {number}\nTEMPS                    VALEUR"
         )))?;
-        let mut points = chronogram.points.iter();
-        points
-            .try_for_each(|&(time, value)| self.line(&format!("{}  {}", exact(time), exact(value))))
+        self.timed_values(name, chronogram)
+            .into_iter()
+            .try_for_each(|(time, value)| self.line(&format!("{}  {}", exact(time), exact(value))))
     }
 
     fn chronogram_xml(&mut self, name: &str, number: usize, chronogram: &Chronogram) -> Written {
         self.line(&format!("<chronogram name='{}' id='{number}'>", xml::escape(name)))?;
         let digits = self.report.precision.max(7);
-        for &(time, value) in &chronogram.points {
+        for (time, value) in self.timed_values(name, chronogram) {
             let [time, value] = [time, value].map(|it| scientific(it, digits, 3));
             self.line(&format!("  <point time='{time}' value='{value}' />"))?;
         }

@@ -49,8 +49,8 @@ impl Listing<'_> {
             // An observer with times of its own need not be searched for those of all the others.
             let own_times: Option<Vec<_>> = match (prefix, cross.order[1], &cross.instants) {
                 (Key::Observer(rank), Axis::Times, None) => {
-                    let instants = &self.report.results().observers[rank].instants;
-                    Some(instants.iter().copied().map(Key::Time).collect())
+                    let observer = &self.report.results().observers[rank];
+                    Some(observer.instants_and_limit().map(Key::Time).collect())
                 }
                 _ => None,
             };

@@ -4,7 +4,7 @@ use super::{Listing, Written, bar};
 use crate::classes::{Bound, Class, Sample, Tie};
 use crate::language::{Curves, Layout, Selector, Treatment};
 use crate::number::{exact, general, scientific};
-use crate::report::{cut_short, describe, size_in_words};
+use crate::report::{cut_short, describe, latest, size_in_words};
 use crate::xml;
 use moca_net::{Diagnostic, Message, Statistic, say};
 use moca_stats::Histogram;
@@ -27,7 +27,10 @@ impl<'a> Listing<'a> {
         let histograms = self.select_histograms(statistic, &curves.selector);
         self.title(&curves.title, histograms.len())?;
         for selected in &histograms {
-            if let Some(cut) = cut_short(selected.histogram) {
+            // Bars say so in their own heading.
+            if let Some(cut) =
+                cut_short(selected.histogram).filter(|_| curves.layout != Layout::Bars)
+            {
                 let name = selected.name;
                 let subject = say!("histogram of `{name}`", "histogramme de `{name}`");
                 self.warn(Diagnostic::warning(subject.detailed(&cut)).note(say!(
@@ -60,9 +63,15 @@ impl<'a> Listing<'a> {
             let (name, histogram) = match statistic {
                 Some(statistic) => {
                     let observer = &results.observers[rank];
-                    (&observer.name, &observer.series(statistic)?.histogram)
+                    let (_, _, histogram) = latest(results, observer, observer.series(statistic)?)?;
+                    if histogram.is_some() {
+                        self.warn_if_end_is_lacking(observer);
+                    }
+                    (&observer.name, histogram)
                 }
-                None => (&results.transitions[rank].name, &results.transitions[rank].histogram),
+                None => {
+                    (&results.transitions[rank].name, results.transitions[rank].histogram.as_ref())
+                }
             };
             if histogram.is_none() && selector.names(name) {
                 self.warn(Diagnostic::warning(say!(
@@ -70,7 +79,7 @@ impl<'a> Listing<'a> {
                     "le format demande l'histogramme de `{name}`, qui n'a pas le drapeau `HST`"
                 )));
             }
-            Some(Selected { histogram: histogram.as_ref()?, name, number: rank + 1, statistic })
+            Some(Selected { histogram: histogram?, name, number: rank + 1, statistic })
         };
         ranks.into_iter().filter_map(selected).collect()
     }
@@ -116,9 +125,6 @@ impl<'a> Listing<'a> {
             self.line(&format!("   Minimum of histogram : {}", exact(sample.minimum())))?;
             self.line(&format!("   Maximum of histogram : {}", exact(sample.maximum())))?;
         }
-        cut_short(histogram)
-            .iter()
-            .try_for_each(|cut| self.line(&format!("   Histogram {cut}")))?;
         self.line("*/")?;
         let Some(sample) = sample else { return Ok(()) };
         let digits = self.report.precision.max(7);
@@ -172,7 +178,14 @@ impl<'a> Listing<'a> {
     fn histogram_bars(&mut self, selected: &Selected, treatment: &Treatment) -> Written {
         let what =
             selected.statistic.map_or(say!("Dates of the firings", "Dates des tirs"), describe);
-        let heading = self.report.text(Message::verbatim(selected.name).detailed(&what));
+        let mut heading = self.report.text(Message::verbatim(selected.name).detailed(&what));
+        // The tables above it stop at the observer's last time.
+        let observer =
+            selected.statistic.map(|_| &self.report.results().observers[selected.number - 1]);
+        if observer.is_some_and(|it| it.series.iter().any(|series| series.end.is_some())) {
+            heading +=
+                &self.report.text(say!(", at the end of the history", ", en fin d'histoire"));
+        }
         self.line(&format!(
             "  {heading}, {}",
             self.report.text(size_in_words(selected.histogram))

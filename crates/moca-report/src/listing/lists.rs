@@ -1,16 +1,16 @@
 //! The directives that print a line for each item: `Tr`, `Pl`, `St`, `Cst`, `Var`, `Seq`.
 
-use super::fields::{self, Reading};
+use super::fields;
 use super::{Listing, Written};
-use crate::initial::InitialState;
 use crate::language::{Datum, List, Selector, Subject};
-use crate::sequences;
-use moca_net::{Expr, Statistic, Value, say};
+use crate::{Report, sequences};
+use moca_net::{Statistic, Value, say};
+use moca_stats::{Description, Parameter};
 
 impl Listing<'_> {
     pub(super) fn list(&mut self, list: &List) -> Written {
         let (report, selector) = (self.report, &list.selector);
-        let (results, net) = (report.results(), report.net);
+        let results = report.results();
         match list.subject {
             Subject::Transitions => {
                 let ranks = self.select(selector, results.transitions.iter().map(|it| &*it.name));
@@ -25,9 +25,11 @@ impl Listing<'_> {
             }
             Subject::Observers(statistic) => {
                 let ranks = self.select_measured(selector, statistic);
+                ranks
+                    .iter()
+                    .for_each(|&rank| self.warn_if_end_is_lacking(&results.observers[rank]));
                 self.lines(list, ranks, |rank, letter| {
-                    let instant = results.observers[rank].instants.last().copied();
-                    Reading { statistic, observer: Some(rank), instant }.field(report, letter)
+                    fields::state(report, rank, statistic, letter)
                 })
             }
             Subject::Sequences => {
@@ -43,10 +45,8 @@ impl Listing<'_> {
                     })
                 })
             }
-            Subject::Constants => self
-                .values(list, net.each_constant().map(|(id, it)| (&*it.name, id.into())).collect()),
-            Subject::Variables => self
-                .values(list, net.each_variable().map(|(id, it)| (&*it.name, id.into())).collect()),
+            Subject::Constants => self.values(list, |it| it.constants),
+            Subject::Variables => self.values(list, |it| it.variables),
         }
     }
 
@@ -64,13 +64,20 @@ impl Listing<'_> {
         self.select_observers(selector, |it| it.series(statistic).is_some(), lack)
     }
 
-    fn values(&mut self, list: &List, items: Vec<(&str, Expr)>) -> Written {
-        let ranks = self.select(&list.selector, items.iter().map(|(name, _)| *name));
-        self.warn_if_net_has_changed();
-        let state = InitialState::of(self.report.net);
-        self.lines(list, ranks, |rank, letter| match (letter, state.get(&items[rank].1)) {
+    fn values(&mut self, list: &List, part: fn(Description) -> Vec<Parameter>) -> Written {
+        let Report { bank, net, .. } = *self.report;
+        // The names may have changed while the net stayed the same.
+        let items = part(match bank.description().filter(|_| !bank.belongs_to(net)) {
+            Some(description) => description.clone(),
+            None => {
+                self.warn_if_net_has_changed();
+                Description::of(net)
+            }
+        });
+        let ranks = self.select(&list.selector, items.iter().map(|it| it.name.as_str()));
+        self.lines(list, ranks, |rank, letter| match (letter, items[rank].value) {
             ('n', _) => (rank as u64 + 1).into(),
-            ('N', _) => items[rank].0.into(),
+            ('N', _) => items[rank].name.as_str().into(),
             ('V', Some(Value::Bool(value))) => Datum::Text(value.to_string()),
             ('V', Some(Value::Int(value))) => Datum::Integer(value.into()),
             ('V', Some(Value::Real(value))) => Datum::Real(value),

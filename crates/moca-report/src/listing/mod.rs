@@ -6,9 +6,10 @@ mod cross;
 mod fields;
 mod histograms;
 mod lists;
+mod quantiles;
 
 use crate::language::{Directive, Selector, Template};
-use crate::{Rendered, Report, html, tables, xml};
+use crate::{Rendered, Report, html, spreadsheet, tables, xml};
 use moca_net::{Diagnostic, Message, limits, say};
 use moca_stats::ObserverResults;
 use std::collections::HashSet;
@@ -23,7 +24,7 @@ pub fn render(directives: &[Directive], report: &Report) -> Result<Rendered, Dia
         in_table: false,
     };
     listing.run(directives)?;
-    Ok(Rendered { text: listing.text, warnings: listing.warnings })
+    Ok(Rendered { text: listing.text, workbook: None, warnings: listing.warnings })
 }
 
 /// A text being written.
@@ -51,12 +52,25 @@ impl Listing<'_> {
                     self.histograms(*statistic, treatment, curves)?;
                 }
                 Directive::Chronograms(curves) => self.chronograms(curves)?,
+                Directive::Quantiles { selector, xml } => self.quantiles(selector, *xml)?,
                 Directive::Table(heading, directives) => {
                     self.table(heading.as_ref(), directives)?
+                }
+                Directive::Sheet(directives) => {
+                    let start = self.text.len();
+                    self.run(directives)?;
+                    let sheet = spreadsheet::sheet(&self.text.split_off(start));
+                    self.text += &sheet;
                 }
                 Directive::Csv => self.text += &tables::csv(self.report),
                 Directive::Json => self.text += &tables::json(self.report),
                 Directive::Html => self.text += &limits::on_deep_stack(|| html::page(self.report)),
+                Directive::Xlsx => {
+                    return Err(Diagnostic::error(say!(
+                        "`Xlsx` writes a workbook, so it is alone in its format",
+                        "`Xlsx` écrit un classeur, et doit donc être seul dans son format"
+                    )));
+                }
             }
         }
         Ok(())
@@ -98,12 +112,31 @@ impl Listing<'_> {
 
     /// For the directives that describe the net as it is now.
     fn warn_if_net_has_changed(&mut self) {
-        if !self.report.bank.belongs_to(self.report.net) {
+        if !self.report.bank.fits(self.report.net) {
             self.warn(Diagnostic::warning(say!(
-                "the net has changed since this bank was filled: `Net`, `Cst` and `Var` show it as it is now",
-                "le réseau a changé depuis le calcul de cette banque : `Net`, `Cst` et `Var` le montrent tel qu'il est maintenant"
+                "the net has changed since this bank was filled: the format shows it as it is now",
+                "le réseau a changé depuis le calcul de cette banque : le format le montre tel qu'il est maintenant"
             )));
         }
+    }
+
+    /// For the directives that are about the end of the history.
+    fn warn_if_end_is_lacking(&mut self, observer: &ObserverResults) {
+        let lacks = observer.stops_before(self.report.results().duration)
+            && observer.series.iter().any(|series| series.end.is_none());
+        let Some(last) = observer.instants.last().filter(|_| lacks) else { return };
+        let name = &observer.name;
+        self.warn_of_old_bank(say!(
+            "this bank has no figure of `{name}` at the end of the history: those of its last time, {last}, are shown",
+            "cette banque n'a pas les chiffres de `{name}` en fin d'histoire : ceux de son dernier temps, {last}, sont affichés"
+        ));
+    }
+
+    fn warn_of_old_bank(&mut self, lack: Message) {
+        self.warn(Diagnostic::warning(lack).note(say!(
+            "it holds histories from a bank file of version 1: simulate again, into a new bank",
+            "elle contient des histoires d'un fichier de banque de version 1 : simulez à nouveau, dans une nouvelle banque"
+        )));
     }
 
     fn info(&self, template: &Template) -> String {
