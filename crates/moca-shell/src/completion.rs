@@ -1,25 +1,11 @@
 //! What may come next in a command that is being typed.
 
-use crate::grammar::{
-    BANK_VERBS, CLEARED, COMMANDS, DEBUG_COMMANDS, DISPLAYED, EDITS, PARAMETERS, REPLAY_PARAMETERS,
-    SETTINGS, STATE_EDITS,
-};
-use crate::session::Mode;
-use crate::{PARSERS, Session, help};
+use crate::Session;
+use crate::commands::verbs;
+use crate::grammar::{DEBUG_COMMANDS, EDITS, STATE_EDITS};
+use crate::mode::Mode;
+use crate::vocabulary::{Vocabulary, all};
 use moca_syntax::{is_name_character, print_name};
-
-/// The names that a session holds at one moment.
-#[derive(Clone, Debug, Default)]
-pub struct Vocabulary {
-    /// Each net with its banks.
-    nets: Vec<(String, Vec<String>)>,
-    formats: Vec<String>,
-    timers: Vec<String>,
-    /// The constants and variables of the net being changed, if one is.
-    values: Option<Vec<String>>,
-    /// The transitions of the net in the debugger, then its variables and observers.
-    debugged: Option<[Vec<String>; 2]>,
-}
 
 /// How the end of a text may go on.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,7 +35,7 @@ impl Session {
         let nets = self.studies.iter();
         Vocabulary {
             nets: nets
-                .map(|(name, it)| (print_name(name).into(), spelt(it.banks.names())))
+                .map(|(name, it)| (print_name(name).into(), spelt(it.banks().names())))
                 .collect(),
             formats: spelt(self.format_names()),
             timers: spelt(self.timers.names()),
@@ -92,51 +78,17 @@ impl Vocabulary {
     }
 
     fn after(&self, words: &[&str]) -> Vec<&str> {
-        fn all(names: &[String]) -> impl Iterator<Item = &str> {
-            names.iter().map(String::as_str)
-        }
-        let nets = || self.nets.iter().map(|(name, _)| name.as_str());
-        let banks = |net: &str| {
-            let found = self.nets.iter().find(|(name, _)| name == net);
-            found.map_or(Vec::new(), |(_, banks)| all(banks).collect())
-        };
-        match (&self.debugged, words) {
-            (Some(_), []) => return DEBUG_COMMANDS.into(),
-            (Some(_), ["run"]) => return vec!["until"],
-            (Some(_), ["fire", _, ..]) => return vec!["at", "outcome"],
-            (Some([transitions, _]), ["fire" | "why"]) => return all(transitions).collect(),
-            (Some([_, values]), ["print" | "run", ..]) => return all(values).collect(),
-            _ => {}
-        }
-        match (&self.values, words) {
-            (_, ["help", ..]) => help::topics().collect(),
-            (Some(_), []) => EDITS.into(),
-            (Some(_), ["state"]) => STATE_EDITS.into(),
-            (Some(values), ["init"]) => all(values).collect(),
-            (Some(_), _) => Vec::new(),
-            (None, words) => match words {
-                [] => COMMANDS.into(),
-                ["##"] => vec!["parser", "endparser"],
-                ["display"] => DISPLAYED.into(),
-                ["clear"] => CLEARED.into(),
-                ["result"] => BANK_VERBS.into(),
-                ["set"] => SETTINGS.into(),
-                ["set", "language"] => vec!["english", "french"],
-                ["set", "simul"] => vec!["locker", "timer"],
-                ["load"] | ["##", "parser"] => PARSERS.iter().map(|it| it.names[0]).collect(),
-                ["display" | "clear", "net"] => nets().chain(["all"]).collect(),
-                ["debug", _, ..] => REPLAY_PARAMETERS.into(),
-                ["simul" | "debug"] | ["result", _] | [_, "net" | "result"] => nets().collect(),
-                ["timer"] | [_, "timer"] => all(&self.timers).collect(),
-                ["timer", _] => vec!["start", "stop"],
-                [_, "format"] | ["simul", .., "trace"] => all(&self.formats).collect(),
-                [.., net, "="] | ["result", "merge" | "add", net, ..] => banks(net),
-                ["display", "result", ..] | ["result", "display", ..] => {
-                    all(&self.formats).collect()
-                }
-                ["simul", ..] if words.contains(&"{") => PARAMETERS.into(),
-                _ => Vec::new(),
-            },
+        match (&self.debugged, &self.values, words) {
+            (Some(_), _, []) => DEBUG_COMMANDS.into(),
+            (Some(_), _, ["run"]) => vec!["until"],
+            (Some(_), _, ["fire", _, ..]) => vec!["at", "outcome"],
+            (Some([transitions, _]), _, ["fire" | "why"]) => all(transitions),
+            (Some([_, values]), _, ["print" | "run", ..]) => all(values),
+            (_, None, _) | (_, _, ["help", ..]) => verbs::complete(self, words),
+            (_, Some(_), []) => EDITS.into(),
+            (_, Some(_), ["state"]) => STATE_EDITS.into(),
+            (_, Some(values), ["init"]) => all(values),
+            (_, Some(_), _) => Vec::new(),
         }
     }
 }
@@ -165,6 +117,13 @@ mod tests {
             ("result merge Plant => all l", "lot2"),
             ("result display Pump=>def d", "default"),
             ("load Ar", "Aralia"),
+            ("##parser Ar", "Aralia"),
+            ("clear net ", "Plant Pump all"),
+            ("clear result Pump=>", "def lot1"),
+            ("simul Pump {batch 5 {trace c", "csv"),
+            ("debug Pump try", "try try-seed"),
+            ("timer t st", "start stop"),
+            ("help law", "law laws"),
         ] {
             let Completion::Word { words, .. } = vocabulary.complete(text) else {
                 panic!("{text}")

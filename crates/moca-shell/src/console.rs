@@ -1,6 +1,7 @@
 //! Where a session speaks.
 
 use moca_net::Language;
+use moca_study::Progress;
 use std::io;
 
 /// The outside of a session: a terminal, a pair of pipes, or a program.
@@ -11,10 +12,15 @@ pub trait Console: Send {
     /// Writes whole lines that are not results.
     fn tell(&mut self, tone: Tone, text: &str);
 
-    /// A simulation has run `done` histories of at most `total`. Called a few times a second.
-    fn show_progress(&mut self, _done: u64, _total: u64, _language: Language) {}
+    /// The width of the output, if it is a terminal.
+    fn columns(&self) -> Option<usize> {
+        None
+    }
 
-    /// The simulation is over.
+    /// Long work has come this far. Called a few times a second.
+    fn show_progress(&mut self, _progress: &Progress, _language: Language) {}
+
+    /// The work is over.
     fn hide_progress(&mut self) {}
 }
 

@@ -1,56 +1,55 @@
-//! The pages of `help`.
+//! Pages of help, and how they are fitted to a terminal.
 
-use moca_net::{Diagnostic, Language, say};
+use moca_net::Language;
+use textwrap::core::display_width;
 
-/// A page starts at a line that holds this, then the words that lead to it.
-const HEADING: &str = "== ";
+/// The width of a page that goes elsewhere than to a terminal.
+const USUAL_WIDTH: usize = 80;
+/// Longer lines are hard to read.
+const GREATEST_WIDTH: usize = 100;
+/// A description that would have less room than this beside its command goes under it.
+const NARROWEST_COLUMN: usize = 30;
 
-/// Each page of `language`: its topics, and its text.
-fn pages(language: Language) -> impl Iterator<Item = (&'static str, &'static str)> {
-    let book = match language {
-        Language::English => include_str!("../help/en.txt"),
-        Language::French => include_str!("../help/fr.txt"),
-    };
-    book.split(HEADING).filter_map(|page| page.split_once('\n'))
+/// A page of `help`. In its texts, a line that ends with ` \` goes on with the next.
+pub(crate) struct Page {
+    /// The words that lead to it and that `help;` lists.
+    pub topics: &'static [&'static str],
+    /// The other words that lead to it, such as the keyword of its command.
+    pub words: &'static [&'static str],
+    pub english: &'static str,
+    pub french: &'static str,
 }
 
-/// Every word that has a page.
-pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
-    pages(Language::English).flat_map(|(topics, _)| topics.split_whitespace())
-}
-
-/// The page of the last of `words` that has one, so that `help set net;` is `help net;`.
-pub(crate) fn page(words: &[&str], language: Language) -> Result<String, Diagnostic> {
-    let words = if words.is_empty() { &["help"] } else { words };
-    let find = |word: &&str| {
-        pages(language).find(|(topics, _)| topics.split_whitespace().any(|it| it == *word))
-    };
-    let (_, text) = words.iter().rev().find_map(find).ok_or_else(|| {
-        let word = words[0];
-        Diagnostic::error(say!("there is no help on `{word}`", "il n'y a pas d'aide sur `{word}`"))
-            .suggest(word, topics())
-            .note(say!("`help;` lists the topics", "`help;` donne la liste des rubriques"))
-    })?;
-    Ok(text.trim_end().replace('\r', "").replace("{version}", env!("CARGO_PKG_VERSION")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::grammar::{COMMANDS, SETTINGS};
-
-    #[test]
-    fn both_languages_have_the_same_pages() {
-        let topics = |language| pages(language).map(|(topics, _)| topics).collect::<Vec<_>>();
-        assert_eq!(topics(Language::English), topics(Language::French));
+impl Page {
+    /// Every word that leads to it.
+    pub fn keys(&self) -> impl Iterator<Item = &'static str> {
+        self.words.iter().chain(self.topics).copied()
     }
 
-    #[test]
-    fn every_command_and_option_has_a_page_that_names_it() {
-        for word in COMMANDS.iter().chain(SETTINGS) {
-            for language in [Language::English, Language::French] {
-                assert!(page(&[word], language).unwrap().contains(word), "{word}");
-            }
-        }
+    /// Its text, in which a paragraph is one line.
+    pub fn text(&self, language: Language) -> String {
+        let text = match language {
+            Language::English => self.english,
+            Language::French => self.french,
+        };
+        text.trim_start().replace(" \\\n", " ")
     }
+}
+
+/// Folds `text` between its words, for a terminal of `columns`, which would cut it anywhere.
+pub(crate) fn fold(text: &str, columns: Option<usize>) -> String {
+    let width = columns.unwrap_or(USUAL_WIDTH).min(GREATEST_WIDTH);
+    let fold_line = |line: &str| {
+        let margin = line.len() - line.trim_start().len();
+        // The last column of a table comes after several spaces.
+        let column = line.rfind("  ").map_or(0, |gap| display_width(&line[..gap + 2]));
+        let indent =
+            " ".repeat(if column + NARROWEST_COLUMN > width { margin + 4 } else { column });
+        let options = textwrap::Options::new(width).subsequent_indent(&indent).break_words(false);
+        let options = options.word_splitter(textwrap::WordSplitter::NoHyphenation);
+        // French puts a space before these signs, which must not start a line.
+        let tied = line.replace(" ;", "\u{a0};").replace(" :", "\u{a0}:").replace(" %", "\u{a0}%");
+        textwrap::fill(&tied, options).replace('\u{a0}', " ")
+    };
+    text.lines().map(fold_line).collect::<Vec<_>>().join("\n")
 }

@@ -1,37 +1,33 @@
-//! A session of moca: its nets, banks, formats, timers and options, and the commands that work on them.
+//! The command language of moca: it parses commands, calls `moca-study` and prints.
 //!
-//! Lines of text go into a [`Script`], which cuts them into statements; the [`Session`] parses and
-//! runs each one, and speaks through a [`Console`]. Nothing here knows of a terminal.
+//! Lines of text go into a [`Script`], which cuts them into statements. The commands parse and run each
+//! one on a [`Session`], which holds the state and speaks through a [`Console`]. Nothing here knows of a terminal.
 
+mod advice;
 mod command;
 mod commands;
 mod completion;
 mod console;
 mod debugger;
-mod failure;
-mod files;
 mod grammar;
 mod help;
-mod interrupt;
+mod journal;
 mod lines;
+mod mode;
 mod options;
-mod parsers;
-mod plug_ins;
 mod script;
 mod session;
-mod study;
 mod timer;
+mod vocabulary;
 
-pub use command::{Access, Destination, FormatChoice, Replay};
-pub use commands::Reading;
-pub use completion::{Completion, Vocabulary};
+pub use advice::Advice;
+pub use command::{FormatChoice, Replay};
+pub use commands::{Outlet, read_model};
+pub use completion::Completion;
 pub use console::{Console, Tone};
-pub use failure::Failure;
-pub use files::{check_writable, write_whole};
 pub use grammar::{parse_count, parse_format};
-pub use interrupt::Interrupt;
 pub use lines::Lines;
 pub use options::Options;
-pub use parsers::{PARSERS, Parser};
 pub use script::Script;
 pub use session::{Session, Setup};
+pub use vocabulary::Vocabulary;

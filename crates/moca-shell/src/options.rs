@@ -22,6 +22,8 @@ pub struct Options {
     pub capacity: Capacity,
     /// The threads that run histories; 0 is one for each core.
     pub threads: usize,
+    /// What the times of the models count, for the headings of results.
+    pub time_unit: Option<String>,
     pub(crate) prompt: String,
     /// Moca-RP's setting for thinning chronograms, which ours do not need.
     pub(crate) adj_chrono: f64,
@@ -43,6 +45,7 @@ impl Default for Options {
             max_loop: 1000,
             capacity: Capacity::default(),
             threads: 0,
+            time_unit: None,
             prompt: "\nMoca > ".into(),
             adj_chrono: 1000.0,
             simul_timer: None,
@@ -83,11 +86,14 @@ impl fmt::Display for Options {
             most => writeln!(out, "set max-histo {most} ;")?,
         }
         writeln!(out, "set max-chrono {} ;", self.capacity.chronogram)?;
-        writeln!(out, "set adj-chrono {} ;", scientific(self.adj_chrono))?;
+        writeln!(out, "set adj-chrono {} ;", moca_report::number::exact(self.adj_chrono))?;
         writeln!(out, "set simul timer {} ;", quoted(&self.simul_timer()))?;
         match &self.locker {
             Some(file) => writeln!(out, "set simul locker \"{file}\" ;")?,
             None => writeln!(out, "set simul locker ;")?,
+        }
+        if let Some(unit) = &self.time_unit {
+            writeln!(out, "set time-unit {} ;", quoted(unit))?;
         }
         writeln!(out, "set threads {} ;", self.threads)
     }
@@ -96,11 +102,4 @@ impl fmt::Display for Options {
 /// A string as a command writes it. Its lines stay lines.
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-/// A real such as `1.0000000000000000E+003`.
-fn scientific(value: f64) -> String {
-    let text = format!("{value:.16E}");
-    let (mantissa, exponent) = text.split_once('E').unwrap_or((&text, "0"));
-    format!("{mantissa}E{:+04}", exponent.parse::<i32>().unwrap_or(0))
 }

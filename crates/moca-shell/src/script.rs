@@ -2,8 +2,9 @@
 //!
 //! Cutting comes before parsing so that an error costs one command and no more.
 
-use crate::grammar::{COMMANDS, marker};
-use moca_net::{Diagnostic, Source, Span, limits, say};
+use crate::grammar::marker;
+use moca_net::{Diagnostic, Source, Span, composed, limits, say};
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// A whole piece of a script.
@@ -84,9 +85,10 @@ impl Script {
     }
 
     /// All the statements of `source`.
-    pub(crate) fn statements(source: &Source) -> Vec<Statement> {
+    pub(crate) fn statements(source: &Source, keywords: &[&str]) -> Vec<Statement> {
         let mut script = Script::within(source);
-        let mut statements: Vec<_> = source.text().lines().flat_map(|it| script.push(it)).collect();
+        let mut statements: Vec<_> =
+            source.text().lines().flat_map(|it| script.push(it, keywords)).collect();
         statements.extend(script.end());
         statements
     }
@@ -107,9 +109,11 @@ impl Script {
     }
 
     /// Takes in one line, without its end, and gives the statements that it completes.
-    pub(crate) fn push(&mut self, line: &str) -> Vec<Statement> {
+    /// `keywords` start the commands.
+    pub(crate) fn push(&mut self, line: &str, keywords: &[&str]) -> Vec<Statement> {
         // Joining files leaves byte-order marks inside, and DOS editors end with Ctrl-Z.
         let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let line = &*compose_names(line, matches!(self.inside, Inside::String));
         self.lines_read += 1;
         let mut statements = Vec::new();
         let mut skipped = 0;
@@ -131,7 +135,7 @@ impl Script {
         }
         let line_start = self.text.len();
         self.text.extend([line, "\n"]);
-        let cuts = self.scan(&line[skipped..], line_start + skipped);
+        let cuts = self.scan(&line[skipped..], line_start + skipped, keywords);
         if !cuts.commands.is_empty() || cuts.header.is_some() {
             let source = self.origin.block(&*self.text, self.first_line);
             statements
@@ -191,7 +195,7 @@ impl Script {
     }
 
     /// Follows `line`, which stands at `offset` in the text.
-    fn scan(&mut self, line: &str, offset: usize) -> Cuts {
+    fn scan(&mut self, line: &str, offset: usize, keywords: &[&str]) -> Cuts {
         let mut cuts = Cuts::default();
         let mut rest = line;
         while let Some(sign) = rest.chars().next() {
@@ -219,7 +223,9 @@ impl Script {
                     after
                 }
                 _ => {
-                    if std::mem::take(&mut self.after_semicolon) && self.lacks_a_brace(rest) {
+                    if std::mem::take(&mut self.after_semicolon)
+                        && self.lacks_a_brace(rest, keywords)
+                    {
                         self.cut(at, &mut cuts);
                     }
                     self.command.get_or_insert(at);
@@ -247,15 +253,34 @@ impl Script {
     }
 
     /// Whether `next`, which follows a `;` between braces, is another command. In a net it is a name.
-    fn lacks_a_brace(&self, next: &str) -> bool {
+    fn lacks_a_brace(&self, next: &str, keywords: &[&str]) -> bool {
         let word = next.split(|sign: char| !sign.is_alphanumeric()).next().unwrap_or("");
-        COMMANDS.contains(&word) && !self.unfinished_command().starts_with("net")
+        keywords.contains(&word) && !self.unfinished_command().starts_with("net")
     }
 
     fn cut(&mut self, end: usize, cuts: &mut Cuts) {
         cuts.commands.extend(self.command.take().map(|start| start..end));
         (self.open_braces, self.after_semicolon) = (0, false);
     }
+}
+
+/// `line` with its accents composed, but for those between double quotes, which may name a file to
+/// the system. It may start `in_string`.
+fn compose_names(line: &str, mut in_string: bool) -> Cow<'_, str> {
+    if let Cow::Borrowed(_) = composed(line) {
+        return line.into();
+    }
+    let (mut text, mut rest) = (String::new(), line);
+    while !rest.is_empty() {
+        let after = match in_string {
+            true => after_quote(rest, '"'),
+            false => rest.split_once('"').map(|(_, after)| after),
+        };
+        let (part, after) = rest.split_at(rest.len() - after.map_or(0, str::len));
+        text += &if in_string { part.into() } else { composed(part) };
+        (rest, in_string) = (after, !in_string);
+    }
+    text.into()
 }
 
 /// What follows the first `quote` of `text` that has no backslash before it.
@@ -289,7 +314,7 @@ mod tests {
             Statement::Block(it) => format!("{}|{}", it.header.text(), it.model.text()),
             Statement::Broken(error) => error.message.to_string(),
         };
-        Script::statements(&Source::new("test", text)).into_iter().map(show).collect()
+        Script::statements(&Source::new("test", text), &["display"]).into_iter().map(show).collect()
     }
 
     #[test]
@@ -313,7 +338,7 @@ mod tests {
 
     #[test]
     fn a_command_knows_its_line_and_column() {
-        let statements = Script::statements(&Source::new("test", "a\n\n; b\nc; /*\n*/  d;"));
+        let statements = Script::statements(&Source::new("test", "a\n\n; b\nc; /*\n*/  d;"), &[]);
         let place = |it| match it {
             Statement::Command(span) => span.line_and_column(),
             other => panic!("{other:?}"),

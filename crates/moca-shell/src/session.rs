@@ -1,14 +1,15 @@
-//! The state of a session, and how it takes in commands and speaks.
+//! The state of a session, and how it speaks. It knows no command.
 
-use crate::commands::Editor;
-use crate::debugger::Debugger;
-use crate::script::{Block, Statement};
-use crate::study::{Shelf, Study};
+use crate::journal::Journal;
+use crate::mode::Mode;
 use crate::timer::{self, Timer};
-use crate::{Console, Failure, Interrupt, Options, Script, Tone};
-use moca_capi::PlugIns;
-use moca_net::{Diagnostic, Language, Message, Net, Source, Span, limits, say};
+use crate::{Console, Options, Tone};
+use moca_net::{Diagnostic, Language, Message, Net, Span, say};
 use moca_report::Format;
+use moca_study::{
+    Environment, Failure, Gate, Interrupt, Progress, Shelf, Studies, Study, Warnings,
+    why_unwritable,
+};
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -24,113 +25,67 @@ pub struct Setup {
     pub interactive: bool,
 }
 
-/// Which commands the session takes.
-pub(crate) enum Mode {
-    Main,
-    /// After `set net`.
-    Editing(Editor),
-    /// After a `set net` of a script has failed: its `exit;` must not end the session.
-    SkippingEdits,
-    /// After `debug`.
-    Debugging(Box<Debugger>),
-    /// After a `debug` of a script has failed, likewise.
-    SkippingSteps,
-    Ended,
+/// Whether anyone reads the output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Output {
+    Open,
+    /// Results are dropped, and the commands go on: a later one may write a file.
+    Closed,
+    /// Likewise, and the user has been told.
+    KnownClosed,
 }
 
 /// Nets, banks, formats, timers and options.
 ///
-/// Deep expressions need a stack of [`limits::STACK_SIZE`].
+/// Deep expressions need a stack of [`moca_net::limits::STACK_SIZE`].
 pub struct Session {
     /// What `set` changes.
     pub options: Options,
     pub(crate) setup: Setup,
     pub(crate) mode: Mode,
-    pub(crate) studies: Shelf<Study>,
+    pub(crate) studies: Studies,
     pub(crate) formats: Shelf<Format>,
     pub(crate) timers: Shelf<Timer>,
-    pub(crate) plug_ins: PlugIns,
+    pub(crate) environment: Environment,
     pub(crate) console: Box<dyn Console>,
-    pub(crate) interrupt: Interrupt,
+    pub(crate) output: Output,
     pub(crate) trace: Option<File>,
     /// The statement being run.
     pub(crate) statement: Option<Span>,
     /// The files of commands being read, the outermost first.
     pub(crate) reading: Vec<PathBuf>,
+    pub(crate) journal: Journal,
     failed: bool,
 }
 
 impl Session {
-    /// A session that has read the built-in `moca13.ini`.
-    pub fn new(setup: Setup, console: Box<dyn Console>) -> Session {
-        let mut session = Session {
+    pub(crate) fn blank(setup: Setup, console: Box<dyn Console>) -> Session {
+        Session {
             options: Options { language: setup.language, ..Options::default() },
             setup,
             mode: Mode::Main,
             studies: Shelf::default(),
             formats: Shelf::default(),
             timers: Shelf::default(),
-            plug_ins: PlugIns::default(),
+            environment: Environment::new(Gate::new(setup.safe)),
             console,
-            interrupt: Interrupt::default(),
+            output: Output::Open,
             trace: None,
             statement: None,
             reading: Vec::new(),
+            journal: Journal::default(),
             failed: false,
-        };
-        session.run_source(&Source::new("moca13.ini", moca_report::STARTUP_FILE));
-        session
-    }
-
-    /// Runs the commands of `source`.
-    pub fn run_source(&mut self, source: &Source) {
-        let mut script = Script::within(source);
-        if self.run_lines(&mut script, source.text()) {
-            self.end_script(script);
         }
     }
 
-    /// Runs the commands that the next lines of `script` complete. Says whether to go on reading it.
-    pub fn run_lines(&mut self, script: &mut Script, lines: &str) -> bool {
-        let lines = lines.strip_suffix('\n').unwrap_or(lines).split('\n');
-        for line in lines.flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r')) {
-            for statement in script.push(line) {
-                let understood = self.run_statement(statement);
-                script.nonsense = if understood { 0 } else { script.nonsense + 1 };
-                if script.nonsense > limits::NONSENSE && !self.is_typed() {
-                    self.report(say!(
-                        "this does not look like commands: the rest of it is not read",
-                        "ceci ne ressemble pas à des commandes : la suite n'est pas lue"
-                    ));
-                    return false;
-                }
-                if self.has_ended() {
-                    return false;
-                }
-            }
-        }
-        !self.has_ended()
-    }
-
-    /// Reports what the end of `script` leaves unfinished.
-    pub fn end_script(&mut self, mut script: Script) {
-        if let Some(statement) = script.end() {
-            self.run_statement(statement);
-        }
-    }
-
-    /// Does what `exit;` does: leaves the sub-shell, or else ends the session.
-    pub fn exit(&mut self) {
-        match std::mem::replace(&mut self.mode, Mode::Main) {
-            Mode::Main | Mode::Ended => self.mode = Mode::Ended,
-            Mode::Editing(editor) => self.close_editor(editor),
-            Mode::SkippingEdits | Mode::Debugging(_) | Mode::SkippingSteps => {}
-        }
-    }
-
-    /// Whether the session takes no more commands, after `exit;` or once its output is closed.
+    /// Whether the session takes no more commands, after `exit;`.
     pub fn has_ended(&self) -> bool {
         matches!(self.mode, Mode::Ended)
+    }
+
+    /// Has reports give the `call` of the program as the way to reproduce them.
+    pub fn set_call(&mut self, call: String) {
+        self.journal.call = Some(call);
     }
 
     /// Whether an error has been reported.
@@ -140,7 +95,7 @@ impl Session {
 
     /// What stops its simulations.
     pub fn interrupt(&self) -> &Interrupt {
-        &self.interrupt
+        &self.environment.interrupt
     }
 
     /// The text that asks for the next command.
@@ -154,44 +109,65 @@ impl Session {
 
     /// The nets in memory, in the order in which they were loaded.
     pub fn nets(&self) -> impl Iterator<Item = &Net> {
-        self.studies.iter().map(|(_, study)| &*study.net)
+        self.studies.iter().map(|(_, study)| &**study.net())
     }
 
     /// The net called `name`.
     pub fn net(&self, name: &str) -> Result<&Net, Diagnostic> {
-        Ok(&self.study(name)?.net)
+        Ok(self.study(name)?.net())
     }
 
     /// The net in memory, which must be alone.
     pub fn only_net(&self) -> Result<&Net, Diagnostic> {
-        match self.nets().collect::<Vec<_>>()[..] {
-            [net] => Ok(net),
-            _ => {
-                let list = self.studies.names().take(10).collect::<Vec<_>>().join(", ");
-                Err(say!(
-                    "the model has several nets: {list}",
-                    "le modèle a plusieurs réseaux : {list}"
-                )
-                .into())
-            }
-        }
+        Ok(self.studies.only()?.net())
     }
 
-    pub(crate) fn study(&self, name: &str) -> Result<&Study, Diagnostic> {
-        self.studies.get(name).ok_or_else(|| {
-            let message = say!("there is no net `{name}`", "il n'y a pas de réseau `{name}`");
-            let names: Vec<_> = self.studies.names().take(10).collect();
-            let list = names.join(", ");
-            self.studies.missing(name, message).at(self.place(name)).note(match names.len() {
-                0 => say!("no net is loaded", "aucun réseau n'est chargé"),
-                _ => say!("in memory: {list}", "en mémoire : {list}"),
-            })
-        })
+    /// The net called `name`, with its banks.
+    pub fn study(&self, name: &str) -> Result<&Study, Diagnostic> {
+        self.studies.find(name).map_err(|error| error.at(self.place(name)))
     }
 
     pub(crate) fn study_mut(&mut self, name: &str) -> Result<&mut Study, Diagnostic> {
         self.study(name)?;
         Ok(self.studies.get_mut(name).expect("it has just been found"))
+    }
+
+    /// Makes a `change` to the study of the net `name`, and tells its warnings.
+    pub fn change(
+        &mut self,
+        name: &str,
+        change: impl FnOnce(&mut Study, &Environment) -> Result<Warnings, Failure>,
+    ) -> Result<(), Failure> {
+        let environment = self.environment.clone();
+        let warnings = change(self.study_mut(name)?, &environment)?;
+        self.report(warnings);
+        Ok(())
+    }
+
+    /// The way to every file.
+    pub fn gate(&self) -> &Gate {
+        &self.environment.gate
+    }
+
+    /// Loads the plug-ins `named`; with none, the one in the `installation` folder, unless under `--safe`.
+    pub fn load_plug_ins(&mut self, named: &[PathBuf], installation: Option<&Path>) {
+        let errors = self.environment.load_plug_ins(named, installation);
+        self.report(errors);
+        self.report_plug_in_warnings();
+    }
+
+    pub(crate) fn report_plug_in_warnings(&mut self) {
+        self.report(self.environment.plug_in_warnings());
+    }
+
+    /// Has the errors of an `expression` point into the statement that it is a part of.
+    pub(crate) fn in_statement(&self, expression: &str, Failure(errors): Failure) -> Failure {
+        let place = |mut error: Diagnostic| {
+            let part = error.span.as_ref().and_then(|span| expression.get(span.bytes()));
+            error.span = part.and_then(|part| self.place(part)).or(error.span);
+            error
+        };
+        Failure(errors.into_iter().map(place).collect())
     }
 
     /// Where `part` was written, if it is a slice of the statement being run.
@@ -211,32 +187,35 @@ impl Session {
         moca_net::resolve_path(name, self.statement.as_ref().and_then(|it| it.source().path()))
     }
 
-    /// Refuses `what` to a script under `--safe`.
-    pub(crate) fn forbid_if_safe(&self, what: Message) -> Result<(), Message> {
-        match self.setup.safe {
-            true => Err(say!("refused under `--safe`", "refusé avec `--safe`").detailed(&what)),
-            false => Ok(()),
-        }
-    }
-
-    /// Refuses, under `--safe`, a file that a script wants written.
-    pub(crate) fn may_write(&self, path: &Path) -> Result<(), Message> {
-        let name = path.display();
-        self.forbid_if_safe(say!("writing \"{name}\"", "l'écriture de \"{name}\""))
-    }
-
-    /// Writes `text` to the output. If nobody reads it any more, the session ends.
+    /// Writes `text` to the output. If nobody reads it any more, it is dropped.
     pub fn print(&mut self, text: &str) -> Result<(), Message> {
         self.copy_to_trace(text);
+        if self.output != Output::Open {
+            return Ok(());
+        }
         match self.console.output(text) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.mode = Mode::Ended,
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.output = Output::Closed,
             Err(error) => {
                 let failure = say!("cannot write the output", "impossible d'écrire sur la sortie");
-                return Err(failure.detailed(&crate::files::cause(&error)));
+                return Err(failure.detailed(&why_unwritable(&error)));
             }
             Ok(()) => {}
         }
+        if self.is_typed() {
+            self.warn_if_unread();
+        }
         Ok(())
+    }
+
+    /// Says, once, why the session goes on with a closed output. Only a user who is kept waiting needs it.
+    pub(crate) fn warn_if_unread(&mut self) {
+        if self.output == Output::Closed {
+            self.output = Output::KnownClosed;
+            self.report(Diagnostic::warning(say!(
+                "the output is closed: the commands go on, and only their files are written",
+                "la sortie est fermée : les commandes se poursuivent, et seuls leurs fichiers sont écrits"
+            )));
+        }
     }
 
     /// Tells the user of errors and warnings. An error with no place gets that of the statement being run.
@@ -258,9 +237,9 @@ impl Session {
         self.console.tell(tone, &text);
     }
 
-    /// Shows how far a run that the session does not do itself has come.
-    pub fn show_progress(&mut self, done: u64, total: u64) {
-        self.console.show_progress(done, total, self.options.language);
+    /// Shows how far long work has come.
+    pub fn show_progress(&mut self, progress: &Progress) {
+        self.console.show_progress(progress, self.options.language);
     }
 
     /// Takes away what [`Session::show_progress`] has shown.
@@ -274,38 +253,7 @@ impl Session {
             let name = self.options.trace.take().unwrap_or_default();
             let stopped = say!("the trace has stopped", "la trace est arrêtée");
             let failure = say!("cannot write \"{name}\"", "impossible d'écrire \"{name}\"");
-            self.report(
-                Diagnostic::error(failure.detailed(&crate::files::cause(&error))).note(stopped),
-            );
+            self.report(Diagnostic::error(failure.detailed(&why_unwritable(&error))).note(stopped));
         }
-    }
-
-    /// Runs one statement, and says whether it could be parsed.
-    fn run_statement(&mut self, statement: Statement) -> bool {
-        let (span, echo) = match &statement {
-            Statement::Command(span) => (Some(span), vec![span.text(), "\n"]),
-            Statement::Block(block) => {
-                let Block { header, model, .. } = block;
-                (
-                    Some(header),
-                    vec!["##parser ", header.text(), "\n", model.text(), "##endparser\n"],
-                )
-            }
-            Statement::Broken(_) => (None, Vec::new()),
-        };
-        echo.into_iter().for_each(|text| self.copy_to_trace(text));
-        let outer = std::mem::replace(&mut self.statement, span.cloned());
-        let parsed = match &statement {
-            Statement::Command(span) => self.parse_and_run(span),
-            Statement::Block(block) => Ok(self.run_block(block)),
-            Statement::Broken(error) => Err(error.clone()),
-        };
-        let understood = parsed.is_ok();
-        if let Err(failure) = parsed.map_err(Failure::from).flatten() {
-            self.report(failure);
-        }
-        self.report_plug_in_warnings();
-        self.statement = outer;
-        understood
     }
 }

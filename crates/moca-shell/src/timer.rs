@@ -57,7 +57,14 @@ fn processor_time() -> Option<[Duration; 2]> {
     Some(times.map(|time| Duration::from_micros(time.num_microseconds().unsigned_abs())))
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+fn processor_time() -> Option<[Duration; 2]> {
+    let (_, _, kernel, user) = winsafe::HPROCESS::GetCurrentProcess().GetProcessTimes().ok()?;
+    // Windows counts in tenths of a microsecond.
+    Some([user, kernel].map(|time| Duration::from_micros(u64::from(time) / 10)))
+}
+
+#[cfg(not(any(unix, windows)))]
 fn processor_time() -> Option<[Duration; 2]> {
     None
 }

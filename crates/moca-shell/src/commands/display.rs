@@ -1,45 +1,38 @@
-//! `display` and `help`.
+//! Formats, and where displays go.
 
 use super::Done;
-use crate::command::{Access, Destination, FormatChoice, Shown, Which};
-use crate::files::append_whole;
-use crate::{PARSERS, Session, help, write_whole};
+use crate::command::{Destination, FormatChoice};
+use crate::{Session, timer};
 use moca_net::{Diagnostic, Message, say};
-use moca_report::{Format, Rendered, Report};
-use moca_stats::Bank;
-use moca_syntax::{print_name, print_net};
+use moca_report::{Format, Provenance, Rendered};
+use moca_study::{Access, OutputFile, Style};
+use std::path::Path;
+
+/// Where a display may go.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outlet {
+    /// The console.
+    Output,
+    /// In place of a file.
+    File(OutputFile),
+    /// At the end of a file.
+    EndOfFile(OutputFile),
+}
+
+impl Outlet {
+    /// Its file, if a workbook can go there.
+    pub fn for_workbook(&self) -> Result<&OutputFile, Message> {
+        match self {
+            Outlet::File(file) => Ok(file),
+            _ => Err(say!(
+                "a workbook is a whole file: name one with `--output FILE.xlsx`, or at the prompt with `> \"FILE.xlsx\"`",
+                "un classeur est un fichier entier : nommez-le par `--output FICHIER.xlsx`, ou à l'invite par `> \"FICHIER.xlsx\"`"
+            )),
+        }
+    }
+}
 
 impl Session {
-    pub(super) fn display(&mut self, shown: Shown, to: &Destination) -> Done {
-        let text = match shown {
-            Shown::Text(text) => text,
-            Shown::Help(words) => help::page(&words, self.options.language)?,
-            Shown::Options => self.options.to_string(),
-            Shown::Functions => listing(self.plug_ins.describe_functions()),
-            Shown::Parsers => self.describe_parsers(),
-            Shown::Net(Which::All) => {
-                format!("display net ;\n{}", listing(self.studies.names().map(print_name)))
-            }
-            Shown::Net(Which::One(name)) => print_net(self.net(&name)?),
-            Shown::Graph(name) => moca_report::dot(self.net(&name)?),
-            Shown::Format(Which::All) => listing(self.format_names().map(print_name)),
-            Shown::Format(Which::One(name)) => {
-                format!("set format {} {} ;", print_name(&name), self.format_named(&name)?)
-            }
-            Shown::Timer(name, pattern) => {
-                self.timer(&name)?.show(pattern.as_deref().unwrap_or("%U (%R)"))
-            }
-            Shown::Banks(net) => listing(self.study(&net)?.banks.iter().map(|(name, bank)| {
-                let (name, count) = (print_name(name), bank.stories());
-                self.words(&say!("{name} ({count} histories)", "{name} ({count} histoires)"))
-            })),
-            Shown::Bank(bank, format) => {
-                return self.display_bank(&bank, &self.format(&format)?, to);
-            }
-        };
-        self.send(text, to)
-    }
-
     /// The format that `choice` stands for.
     pub fn format(&self, choice: &FormatChoice) -> Result<Format, Diagnostic> {
         match choice {
@@ -48,85 +41,105 @@ impl Session {
         }
     }
 
-    /// Displays a bank.
-    pub fn display_bank(&mut self, access: &Access, format: &Format, to: &Destination) -> Done {
-        let (study, bank) = (self.study(&access.net)?, self.bank(access)?);
-        let mut rendered = self.render(access, bank, format, to)?;
-        if study.has_changed && !bank.belongs_to(&study.net) {
-            let Access { net, bank } = access;
-            rendered.warnings.push(Diagnostic::warning(say!(
-                "the net `{net}` has changed since the bank `{bank}` was filled",
-                "le réseau `{net}` a changé depuis que la banque `{bank}` a été remplie"
-            )));
-        }
-        self.send_rendered(rendered, to)
-    }
-
-    /// The text of `bank`, shown under the name of that of `access`.
-    pub(super) fn render(
-        &self,
-        access: &Access,
-        bank: &Bank,
-        format: &Format,
-        to: &Destination,
-    ) -> Result<Rendered, Diagnostic> {
-        format.render(&Report {
-            net: self.net(&access.net)?,
-            bank_name: &access.bank,
-            bank,
-            precision: self.options.precision,
-            language: self.options.language,
-            abridged: *to == Destination::Output,
+    /// Asks the gate for a `destination`. A command does so first, so that a refusal comes before any work.
+    pub(crate) fn outlet(&self, destination: &Destination) -> Result<Outlet, Message> {
+        Ok(match destination {
+            Destination::Output => Outlet::Output,
+            Destination::File(path) => Outlet::File(self.gate().output(path)?),
+            Destination::EndOfFile(path) => Outlet::EndOfFile(self.gate().output(path)?),
         })
     }
 
-    pub(super) fn send_rendered(&mut self, rendered: Rendered, to: &Destination) -> Done {
-        self.write(&rendered.text, to)?;
+    /// How the options want results written for `to`.
+    pub fn style(&self, to: &Outlet) -> Style {
+        let (precision, language) = (self.options.precision, self.options.language);
+        let occasion = Provenance {
+            date: Some(timer::fill("%D %T", timer::clock)),
+            commands: self.journal.lines(),
+            time_unit: self.options.time_unit.clone(),
+            ..Provenance::default()
+        };
+        Style { precision, language, abridged: *to == Outlet::Output, occasion }
+    }
+
+    /// Where results of the net `name`, as it now is, come from.
+    pub fn provenance(&self, name: &str) -> Result<Provenance, Diagnostic> {
+        Ok(self.study(name)?.provenance(None, self.style(&Outlet::Output).occasion))
+    }
+
+    /// Displays a bank.
+    pub fn display_bank(&mut self, access: &Access, format: &Format, to: &Outlet) -> Done {
+        self.bank(access)?;
+        let rendered = self.study(&access.net)?.render(access, format, self.style(to))?;
+        self.send_rendered(rendered, to)
+    }
+
+    /// Sends a text as it is, or a workbook, then tells its warnings.
+    pub fn send_rendered(&mut self, rendered: Rendered, to: &Outlet) -> Done {
+        match &rendered.workbook {
+            Some(workbook) => to.for_workbook()?.replace(workbook)?,
+            None => self.write(&rendered.text, to)?,
+        }
         self.report(rendered.warnings);
         Ok(())
     }
 
     /// Sends `text`, and ends its line unless it does.
-    pub(crate) fn send(&mut self, mut text: String, to: &Destination) -> Done {
+    pub fn send(&mut self, mut text: String, to: &Outlet) -> Done {
         if !text.ends_with('\n') {
             text.push('\n');
         }
         self.write(&text, to)
     }
 
-    fn write(&mut self, text: &str, to: &Destination) -> Done {
+    fn write(&mut self, text: &str, to: &Outlet) -> Done {
         Ok(match to {
-            Destination::Output => self.print(text),
-            Destination::File(path) => write_whole(path, text.as_bytes()),
-            Destination::EndOfFile(path) => append_whole(path, text.as_bytes()),
+            Outlet::Output => self.print(text),
+            Outlet::File(file) => file.replace(text.as_bytes()),
+            Outlet::EndOfFile(file) => file.append(text.as_bytes()),
         }?)
     }
 
-    fn describe_parsers(&self) -> String {
-        let mut text = self.words(&say!(
-            "load <parser> \"<file>\"... [\"<options>\"];\n##parser <parser> [<options>] ... ##endparser\n",
-            "load <parseur> \"<fichier>\"... [\"<options>\"];\n##parser <parseur> [<options>] ... ##endparser\n"
-        ));
-        for parser in PARSERS {
-            text += &format!("\n{}\n", parser.names.join(", "));
-            let shared = "-name N  -duration T  -times 'at 1, 2'  -types '2, 5'  -hst";
-            let summary = self.words(&(parser.summary)());
-            let lines = summary
-                .lines()
-                .chain(parser.takes_import_options.then_some(shared))
-                .chain(parser.own_options.lines());
-            text.extend(lines.flat_map(|line| ["  ", line, "\n"]));
-        }
-        text
+    /// A warning if the default layout goes to a `file` that is named after another format.
+    /// `advice` says how to ask for that one.
+    pub fn misnamed_listing(
+        &self,
+        file: &Path,
+        advice: impl FnOnce(&str) -> Message,
+    ) -> Option<Diagnostic> {
+        let extension = file.extension()?.to_str()?.to_ascii_lowercase();
+        let format = if extension == "htm" { "html" } else { &extension };
+        // The user's own `default` may well be in that format.
+        let is_slip = format != "default"
+            && Format::BUILT_IN.contains(&format)
+            && self.formats.get("default").is_none();
+        let name = file.display();
+        is_slip.then(|| {
+            let slip = say!(
+                "\"{name}\" gets the default layout, which is not {format}",
+                "\"{name}\" reçoit la présentation par défaut, qui n'est pas du {format}"
+            );
+            Diagnostic::warning(slip.detailed(&advice(format)))
+        })
     }
 
-    fn words(&self, message: &Message) -> String {
-        message.text(self.options.language).into()
+    /// The user's format called `name`, or else the built-in one.
+    pub(super) fn format_named(&self, name: &str) -> Result<Format, Diagnostic> {
+        let own = self.formats.get(name).cloned();
+        own.or_else(|| Format::built_in(name, self.options.language)).ok_or_else(|| {
+            let list = self.format_names().collect::<Vec<_>>().join(", ");
+            Diagnostic::error(say!(
+                "there is no format `{name}`",
+                "il n'y a pas de format `{name}`"
+            ))
+            .at(self.place(name))
+            .suggest(name, self.format_names())
+            .note(say!("the formats are {list}", "les formats sont {list}"))
+        })
     }
-}
 
-/// A numbered list, inside a comment so that it may stand in a file of commands.
-fn listing(items: impl Iterator<Item = impl std::fmt::Display>) -> String {
-    let lines: String = items.zip(1..).map(|(item, rank)| format!("  {rank} {item}\n")).collect();
-    format!("/*\n{lines}*/")
+    pub(crate) fn format_names(&self) -> impl Iterator<Item = &str> {
+        let own = self.formats.names().filter(|name| !Format::BUILT_IN.contains(name));
+        Format::BUILT_IN.into_iter().chain(own)
+    }
 }

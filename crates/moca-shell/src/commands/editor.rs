@@ -1,67 +1,49 @@
 //! The sub-shell that `set net` opens.
 
 use super::Done;
-use super::edit::Adjustment;
-use crate::command::{Edit, EditorCommand, Shown, Timing, Which};
-use crate::session::Mode;
-use crate::{Failure, Session, grammar};
-use moca_net::{Diagnostic, Severity, Span, say};
-use std::sync::Arc;
+use crate::Session;
+use crate::command::EditorCommand;
+use crate::mode::{Editor, Mode};
+use moca_net::{Diagnostic, Severity, say};
+use moca_study::{Adjustment, Edit, Failure, Timing, Which};
 
 /// Each waiting adjustment is tried again after each command, so their number is bounded.
 const MOST_WAITING: usize = 32;
 
-/// The state of the sub-shell.
-pub(crate) struct Editor {
-    /// The name of the net being changed.
-    pub net: String,
-    /// Adjustments that would make the net invalid, with their errors. A script may shorten the duration
-    /// before the times, so each waits for another to make it right, and fails only if none does.
-    waiting: Vec<(Adjustment, Failure)>,
-}
-
 impl Session {
     pub(super) fn open_editor(&mut self, net: &str) -> Done {
-        if let Err(error) = self.study(net) {
-            if !self.is_typed() {
-                self.mode = Mode::SkippingEdits;
-            }
-            return Err(error.into());
+        let earlier = self.study(net).map(|study| study.net().clone());
+        if earlier.is_err() && !self.is_typed() {
+            self.mode = Mode::SkippingEdits;
         }
-        self.mode = Mode::Editing(Editor { net: net.into(), waiting: Vec::new() });
+        let earlier = earlier?;
+        self.mode =
+            Mode::Editing(Editor { net: earlier.name.clone(), earlier, waiting: Vec::new() });
         Ok(())
     }
 
-    pub(crate) fn close_editor(&mut self, editor: Editor) {
+    pub(super) fn close_editor(&mut self, editor: Editor) {
         editor.waiting.into_iter().for_each(|(_, failure)| self.report(failure));
-    }
-
-    /// Whether `statement` belongs to the sub-shell that could not be opened.
-    pub(super) fn skips_edit(&mut self, statement: &Span) -> bool {
-        let is_general = grammar::parse(statement, grammar::command).is_ok();
-        match grammar::parse(statement, grammar::editor_command) {
-            Ok(EditorCommand::Exit | EditorCommand::General(_)) => false,
-            Err(_) if is_general => {
-                self.mode = Mode::Main;
-                false
-            }
-            _ => true,
-        }
+        let pitfalls = self.study(&editor.net).map(|study| study.new_pitfalls(&editor.earlier));
+        self.report(pitfalls.unwrap_or_default());
     }
 
     pub(super) fn run_in_editor(&mut self, command: EditorCommand) -> Done {
         let net = self.editor().net.clone();
         match command {
             EditorCommand::Exit => self.exit(),
-            EditorCommand::General(command) => self.run(command)?,
+            EditorCommand::General => {}
             EditorCommand::Display(to) => {
-                self.may_send(&to)?;
-                self.display(Shown::Net(Which::One(net.into())), &to)?;
+                let to = self.outlet(&to)?;
+                self.send(moca_syntax::print_net(self.net(&net)?), &to)?;
             }
             EditorCommand::Rename(name) => self.rename(&net, &name)?,
             EditorCommand::Timing(timing) => self.adjust_or_wait(&net, Adjustment::Timing(timing)),
             EditorCommand::Init { name, expression } => {
-                let value = self.value(self.net(&net)?, &name, expression)?;
+                let study = self.study(&net)?;
+                let holder = study.holder(&name).map_err(|error| error.at(self.place(&name)))?;
+                let value = study.value(holder, expression, &self.environment);
+                let value = value.map_err(|failure| self.in_statement(expression, failure))?;
                 self.adjust_or_wait(&net, value);
             }
             EditorCommand::Edit(edit) => {
@@ -85,13 +67,21 @@ impl Session {
         }
     }
 
+    fn edit(&mut self, net: &str, edit: Edit) -> Done {
+        let expression = match edit {
+            Edit::AddObserver { expression, .. } => expression,
+            _ => "",
+        };
+        let edited = self.change(net, |study, environment| study.edit(edit, environment));
+        edited.map_err(|failure| self.in_statement(expression, failure))
+    }
+
+    fn adjust(&mut self, net: &str, adjustments: &[Adjustment]) -> Done {
+        self.change(net, |study, _| study.adjust(adjustments))
+    }
+
     fn rename(&mut self, net: &str, name: &str) -> Done {
-        if name != net && self.studies.get(name).is_some() {
-            let taken = say!("there is already a net `{name}`", "il y a déjà un réseau `{name}`");
-            return Err(Diagnostic::error(taken).at(self.place(name)).into());
-        }
-        Arc::make_mut(&mut self.study_mut(net)?.net).name = name.into();
-        self.studies.rename(net, name);
+        self.studies.rename_net(net, name).map_err(|error| error.at(self.place(name)))?;
         self.editor().net = name.into();
         Ok(())
     }

@@ -1,25 +1,28 @@
 //! `system`.
 
 use super::Done;
+use crate::session::Output;
 use crate::{Session, Tone};
 use moca_net::{Message, decode, say};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 impl Session {
     pub(super) fn system(&mut self, line: &str) -> Done {
-        self.forbid_if_safe(say!("the command `system`", "la commande `system`"))?;
+        let mut shell = self.gate().system(line)?;
         // Off a terminal the input holds the next commands, which the program must not eat.
         let input = if self.setup.interactive { Stdio::inherit() } else { Stdio::null() };
         // Unless a trace needs a copy, the program writes by itself: it may be an editor.
-        let output = || if self.trace.is_some() { Stdio::piped() } else { Stdio::inherit() };
-        let ended = shell(line).stdin(input).stdout(output()).stderr(output()).output();
+        // A closed output would kill it in the middle of its work.
+        let is_copied = self.trace.is_some() || self.output != Output::Open;
+        let output = || if is_copied { Stdio::piped() } else { Stdio::inherit() };
+        let ended = shell.stdin(input).stdout(output()).stderr(output()).output();
         let ended = ended.map_err(|error| {
             say!("cannot run `{line}`", "impossible de lancer `{line}`")
-                .detailed(&Message::verbatim(error))
+                .detailed(&Message::of_io_error(&error))
         })?;
-        self.print(&decode(&ended.stdout))?;
+        self.print(&text_of(&ended.stdout))?;
         if !ended.stderr.is_empty() {
-            self.tell(Tone::Progress, &Message::verbatim(decode(&ended.stderr)));
+            self.tell(Tone::Progress, &Message::verbatim(text_of(&ended.stderr)));
         }
         match ended.status.code() {
             Some(0) => Ok(()),
@@ -35,18 +38,15 @@ impl Session {
     }
 }
 
-#[cfg(windows)]
-fn shell(line: &str) -> Command {
-    use std::os::windows::process::CommandExt;
-    let mut command = Command::new("cmd");
-    // `cmd` has its own rules for quotes: `/S` makes it strip the outer pair and keep the rest.
-    command.args(["/S", "/C"]).raw_arg(format!("\"{line}\""));
-    command
-}
-
-#[cfg(not(windows))]
-fn shell(line: &str) -> Command {
-    let mut command = Command::new("/bin/sh");
-    command.args(["-c", line]);
-    command
+/// What a program has written. Those of Windows, `cmd` among them, write in the OEM code page, and not
+/// in that of its files.
+fn text_of(bytes: &[u8]) -> String {
+    #[cfg(windows)]
+    if std::str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
+        use winsafe::co::{CP, MBC};
+        if let Ok(units) = winsafe::MultiByteToWideChar(CP::OEMCP, MBC::NoValue, bytes) {
+            return String::from_utf16_lossy(&units);
+        }
+    }
+    decode(bytes)
 }

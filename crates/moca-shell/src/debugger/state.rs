@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 /// Something that has a value in each state.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Item {
+pub(crate) enum Item {
     Place(PlaceId),
     Variable(VariableId),
     Observer(ObserverId),
@@ -75,12 +75,12 @@ impl Item {
     }
 }
 
-pub(super) fn show_real(real: f64, digits: Option<usize>) -> String {
+pub(crate) fn show_real(real: f64, digits: Option<usize>) -> String {
     digits.map_or_else(|| number::shortest(real), |digits| number::general(real, digits, false))
 }
 
 /// The values of the constants, among which are the names of the values of enumerations.
-pub(super) struct Symbols(Vec<Value>);
+pub(crate) struct Symbols(Vec<Value>);
 
 impl Symbols {
     pub fn of(net: &Net) -> Symbols {
@@ -92,10 +92,10 @@ impl Symbols {
 }
 
 /// The value of every item at one moment.
-pub(super) struct State(Vec<(Item, Option<Value>)>);
+pub(crate) struct State(Vec<(Item, Option<Value>)>);
 
 /// An item, its old value and its new one.
-pub(super) type Change = (Item, Option<Value>, Option<Value>);
+pub(crate) type Change = (Item, Option<Value>, Option<Value>);
 
 impl State {
     pub fn of(stepper: &mut Stepper) -> State {
@@ -117,6 +117,6 @@ impl State {
 }
 
 /// The name under which a firing is counted: that of its outcome, or else of its transition.
-pub(super) fn event_name(Fired { transition, branch }: Fired, net: &Net) -> &str {
+pub(crate) fn event_name(Fired { transition, branch }: Fired, net: &Net) -> &str {
     net[transition].outcomes().get(branch).map_or(&net[transition].name, |outcome| &outcome.name)
 }

@@ -3,17 +3,16 @@
 use super::Debugger;
 use super::state::{Item, State, event_name};
 use moca_net::{Message, limits, say};
-use moca_report::{number, spreadsheet_text};
+use moca_report::{CsvTable, number, spreadsheet_text};
 
 const COLUMNS: [&str; 6] = ["step", "time", "kind", "name", "before", "after"];
-const IN_MEMORY: &str = "writing text to memory cannot fail";
 
 impl Debugger {
     /// The initial values, then for each step a row for each firing and one for each change.
-    pub(super) fn trace(&self) -> Result<String, Message> {
+    pub(crate) fn trace(&self) -> Result<String, Message> {
         let (net, mut replay) = (&*self.net, self.playback.beginning());
-        let mut table = csv::Writer::from_writer(Vec::new());
-        table.write_record(COLUMNS).expect(IN_MEMORY);
+
+        let mut table = CsvTable::new(COLUMNS);
         let mut state = State::of(&mut replay.stepper);
         let mut changes: Vec<_> =
             state.values().iter().map(|&(item, value)| (item, None, value)).collect();
@@ -22,9 +21,7 @@ impl Debugger {
             let (step, time) =
                 (replay.steps().to_string(), number::shortest(replay.stepper.time()));
             let mut row = |kind: &str, name: &str, before: &str, after: &str| {
-                table
-                    .write_record([&step, &time, kind, &spreadsheet_text(name), before, after])
-                    .expect(IN_MEMORY);
+                table.add([&*step, &time, kind, &spreadsheet_text(name), before, after]);
             };
             firings.iter().for_each(|&fired| row("transition", event_name(fired, net), "", ""));
             for (item, before, after) in changes {
@@ -41,7 +38,7 @@ impl Debugger {
                 };
                 row(kind, &item.name(net), &before, &after);
             }
-            if table.get_ref().len() > limits::LISTING_SIZE {
+            if table.size() > limits::LISTING_SIZE {
                 let limit = limits::LISTING_SIZE >> 20;
                 return Err(say!(
                     "the trace passes the limit of {limit} MB at step {step}",
@@ -51,6 +48,6 @@ impl Debugger {
             let Some(fired) = replay.follow(&self.playback) else { break };
             (firings, changes) = (fired, state.update(&mut replay.stepper));
         }
-        Ok(String::from_utf8(table.into_inner().expect(IN_MEMORY)).expect(IN_MEMORY))
+        Ok(table.finish())
     }
 }

@@ -7,28 +7,28 @@ use moca_engine::{Fired, Wait};
 use moca_net::{Message, Value, say};
 
 impl Debugger {
-    pub(super) fn real(&self, real: f64) -> String {
+    pub(crate) fn real(&self, real: f64) -> String {
         show_real(real, Some(self.precision))
     }
 
-    pub(super) fn show(&self, item: Item, value: Option<Value>) -> String {
+    pub(crate) fn show(&self, item: Item, value: Option<Value>) -> String {
         item.show(value, &self.net, &self.symbols, Some(self.precision))
     }
 
     /// `x = 3`
-    pub(super) fn describe_item(&mut self, item: Item) -> String {
+    pub(crate) fn describe_item(&mut self, item: Item) -> String {
         let value = item.read(&mut self.playback.stepper);
         format!("{} = {}", item.label(&self.net), self.show(item, value))
     }
 
     /// `step 3, time 12.5`
-    pub(super) fn position(&self) -> Message {
+    pub(crate) fn position(&self) -> Message {
         let (step, time) = (self.playback.steps(), self.real(self.playback.stepper.time()));
         say!("step {step}, time {time}", "pas {step}, temps {time}")
     }
 
     /// `heading`, then what has changed since `state`, which is brought up to date.
-    pub(super) fn describe_changes(&mut self, heading: Message, state: &mut State) -> Vec<Message> {
+    pub(crate) fn describe_changes(&mut self, heading: Message, state: &mut State) -> Vec<Message> {
         let changes =
             state.update(&mut self.playback.stepper).into_iter().map(|(item, old, new)| {
                 let (label, old, new) =
@@ -39,7 +39,7 @@ impl Debugger {
     }
 
     /// The step that has just been made from `state`.
-    pub(super) fn describe_step(&mut self, firings: &[Fired], state: &mut State) -> Vec<Message> {
+    pub(crate) fn describe_step(&mut self, firings: &[Fired], state: &mut State) -> Vec<Message> {
         let names: Vec<_> = firings.iter().map(|&fired| event_name(fired, &self.net)).collect();
         let what = match self.playback.fault() {
             Some(_) => say!("a fault", "une erreur"),
@@ -48,7 +48,7 @@ impl Debugger {
         self.describe_changes(self.position().detailed(&what), state)
     }
 
-    pub(super) fn describe_wait(&self, wait: Wait) -> Message {
+    pub(crate) fn describe_wait(&self, wait: Wait) -> Message {
         match wait {
             Wait::Until(f64::INFINITY) | Wait::Race { rate: 0.0, .. } => {
                 say!("it never fires", "elle n'est jamais tirée")
@@ -80,7 +80,7 @@ impl Debugger {
     }
 
     /// The lines of a view, for the names that hold `part`.
-    pub(super) fn view(&mut self, view: View, part: &str) -> Vec<Message> {
+    pub(crate) fn view(&mut self, view: View, part: &str) -> Vec<Message> {
         let (net, part) = (self.net.clone(), part.to_lowercase());
         let is_wanted = |name: &str| name.to_lowercase().contains(&part);
         let mut lines = vec![self.position()];

@@ -13,7 +13,7 @@ const MOST_CHARACTERS: usize = 200;
 
 impl Debugger {
     /// The lines that say what `transition` waits for.
-    pub(super) fn why(&mut self, transition: TransitionId) -> Vec<Message> {
+    pub(crate) fn why(&mut self, transition: TransitionId) -> Vec<Message> {
         let net = self.net.clone();
         let mut inquiry = Inquiry { debugger: self, lines: Vec::new(), opened: HashSet::new() };
         inquiry.examine_arcs(transition);
@@ -41,6 +41,10 @@ impl Debugger {
             _ if !lines.is_empty() => say!("{name} is not enabled:", "{name} n'est pas valide :"),
             Some(pending) => say!("{name} is enabled", "{name} est valide")
                 .detailed(&self.describe_wait(pending.wait)),
+            None if self.playback.is_stopped() => say!(
+                "the arcs and guards of {name} allow it, but a fault has stopped the history",
+                "les arcs et les gardes de {name} la permettent, mais une erreur a arrêté l'histoire"
+            ),
             None => say!(
                 "the arcs and guards of {name} allow it, but it is judged only once the immediate transitions have fired",
                 "les arcs et les gardes de {name} la permettent, mais elle n'est jugée qu'après le tir des transitions instantanées"

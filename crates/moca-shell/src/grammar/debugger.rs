@@ -1,17 +1,15 @@
-//! The grammar of `debug` and of its sub-shell.
+//! The grammar of the sub-shell that `debug` opens.
 
-use super::tokens::{count, keyword, name, net_name, one_of, real, whole, word};
-use super::{COMMANDS, command, destination};
-use crate::command::{Command, DebugCommand, Name, Replay, View};
-use moca_net::{Diagnostic, limits, say};
-use moca_report::tokens::{Parsed, expect, quoted, skip, wrong};
+use super::destination;
+use super::tokens::{count, keyword, name, one_of, real};
+use crate::command::{DebugCommand, Name, View};
+use moca_net::{Diagnostic, say};
+use moca_parse::tokens::{Parsed, expect, quoted, skip, wrong};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
 use nom::combinator::{opt, verify};
 
-/// The parameters of `debug`.
-pub(crate) const REPLAY_PARAMETERS: &[&str] = &["max-loop", "seed", "story", "try", "try-seed"];
 /// The first word of each command of the sub-shell.
 pub(crate) const DEBUG_COMMANDS: &[&str] = &[
     "back",
@@ -33,34 +31,13 @@ pub(crate) const DEBUG_COMMANDS: &[&str] = &[
 ];
 const VIEWS: &[&str] = &["marking", "observers", "schedule", "trace", "variables"];
 
-/// What follows `debug`.
-pub(super) fn debug(input: &str) -> Parsed<'_, Command<'_>> {
-    let ((mut input, net), mut replay) = (net_name(input)?, Replay::default());
-    while word(input).is_ok() {
-        let (rest, parameter) = one_of(REPLAY_PARAMETERS, input)?;
-        let mut number = whole(1..=limits::STORIES);
-        let repeated;
-        (input, repeated) = match parameter {
-            "seed" => real.map(|it| replay.seed.replace(it).is_some()).parse(rest)?,
-            "try-seed" => real.map(|it| replay.set_seed.replace(it).is_some()).parse(rest)?,
-            "story" => (&mut number).map(|it| replay.story.replace(it).is_some()).parse(rest)?,
-            "try" => (&mut number).map(|it| replay.set.replace(it).is_some()).parse(rest)?,
-            _ => count.map(|it| replay.max_loop.replace(it).is_some()).parse(rest)?,
-        };
-        if repeated {
-            let twice = say!("`{parameter}` is given twice", "`{parameter}` est donné deux fois");
-            return Err(wrong(parameter, twice));
-        }
-    }
-    Ok((input, Command::Debug(net, replay)))
-}
-
-pub(crate) fn debug_command(input: &str) -> Parsed<'_, DebugCommand<'_>> {
-    let general = || command.map(DebugCommand::General).parse(input);
+/// `keywords` are those of the main prompt.
+pub(crate) fn debug_command<'a>(input: &'a str, keywords: &[&str]) -> Parsed<'a, DebugCommand<'a>> {
+    let general = || Ok((";", DebugCommand::General));
     if is_at_end(input) {
         return general();
     }
-    if let Ok((_, verb)) = one_of(COMMANDS, input)
+    if let Ok((_, verb)) = one_of(keywords, input)
         && !DEBUG_COMMANDS.contains(&verb)
     {
         let error = Diagnostic::error(say!(
@@ -73,7 +50,7 @@ pub(crate) fn debug_command(input: &str) -> Parsed<'_, DebugCommand<'_>> {
         ));
     }
     match one_of(DEBUG_COMMANDS, input)? {
-        (rest, "display") if one_of(VIEWS, rest).is_ok() => debug_command(rest),
+        (rest, "display") if one_of(VIEWS, rest).is_ok() => debug_command(rest, keywords),
         (_, "debug" | "display" | "exit" | "help") => general(),
         (rest, "step") => steps.map(DebugCommand::Step).parse(rest),
         (rest, "back") => steps.map(DebugCommand::Back).parse(rest),

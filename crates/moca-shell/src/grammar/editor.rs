@@ -1,12 +1,13 @@
 //! The grammar of the sub-shell that `set net` opens.
 
+use super::destination;
 use super::tokens::{
-    all_or, count, keyword, name, net_name, one_of, positive_real, real, sign, text, whole,
+    all_or, count, keyword, name, net_name, one_of, positive_real, real, sign, text,
 };
-use super::{COMMANDS, command, destination};
-use crate::command::{Edit, EditorCommand, Name, Timing};
+use crate::command::{EditorCommand, Name};
 use moca_net::{Diagnostic, Statistic, Statistics, Times, say};
-use moca_report::tokens::{Parsed, expect, quoted, skip, symbol, wrong};
+use moca_parse::tokens::{Parsed, expect, quoted, skip, symbol, wrong};
+use moca_study::{Edit, Timing};
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{opt, recognize, value};
@@ -14,16 +15,20 @@ use nom::multi::separated_list1;
 
 /// The first word of each command of the sub-shell.
 pub(crate) const EDITS: &[&str] =
-    &["display", "duration", "exit", "help", "init", "name", "state", "title"];
+    &["display", "duration", "exit", "help", "init", "name", "observers-only", "state", "title"];
 /// What may follow `state`.
 pub(crate) const STATE_EDITS: &[&str] = &["add", "add-expr", "del", "hst", "times", "type"];
 
-pub(crate) fn editor_command(input: &str) -> Parsed<'_, EditorCommand<'_>> {
-    let general = || command.map(EditorCommand::General).parse(input);
+/// `keywords` are those of the main prompt.
+pub(crate) fn editor_command<'a>(
+    input: &'a str,
+    keywords: &[&str],
+) -> Parsed<'a, EditorCommand<'a>> {
+    let general = || Ok((";", EditorCommand::General));
     if skip(input).starts_with(';') {
         return general();
     }
-    if let Ok((_, verb)) = one_of(COMMANDS, input)
+    if let Ok((_, verb)) = one_of(keywords, input)
         && !EDITS.contains(&verb)
     {
         let error = Diagnostic::error(say!(
@@ -45,13 +50,16 @@ pub(crate) fn editor_command(input: &str) -> Parsed<'_, EditorCommand<'_>> {
         (rest, "exit") => Ok((rest, EditorCommand::Exit)),
         (rest, "init") => init(rest),
         (rest, "name") => net_name.map(EditorCommand::Rename).parse(rest),
+        (rest, "observers-only") => {
+            switch.map(|it| EditorCommand::Edit(Edit::ObserversOnly(it))).parse(rest)
+        }
         (rest, "state") => state(rest),
         (rest, _) => text.map(|title| EditorCommand::Edit(Edit::Title(title))).parse(rest),
     }
 }
 
 fn init(input: &str) -> Parsed<'_, EditorCommand<'_>> {
-    let place = recognize((symbol('#'), whole(0..=u32::MAX.into()))).map(Name::from);
+    let place = recognize((symbol('#'), name)).map(Name::from);
     let holder = expect(alt((place, name)), || {
         say!(
             "a constant, a variable or `#` and a place",

@@ -1,15 +1,18 @@
 //! The grammar of the parameters of `simul`.
 
 use super::format_choice;
-use super::settings::seconds;
-use super::tokens::{count, keyword, name, one_of, positive_real, real, sign, whole, word};
-use crate::command::{FormatChoice, Progress, Simulation};
-use moca_engine::campaign::{Accuracy, Batch, Count, Shard, Tries};
+use super::tokens::{
+    count, keyword, name, one_of, positive_real, real, seconds, sign, whole, word,
+};
+use crate::command::{FormatChoice, ProgressLines, Simulation};
 use moca_net::{limits, say};
-use moca_report::tokens::{Parsed, expect, skip, string, symbol, wrong};
+use moca_parse::tokens::{Parsed, expect, skip, string, symbol, wrong};
+use moca_runs::{Accuracy, Batch, Count, Shard, Tries};
+use moca_stats::Levels;
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{cond, not, opt, verify};
+use nom::combinator::{cond, consumed, not, opt, verify};
+use nom::multi::separated_list1;
 use nom::sequence::preceded;
 
 /// What may stand between the braces of `simul`.
@@ -19,6 +22,8 @@ pub(crate) const PARAMETERS: &[&str] = &[
     "delay",
     "max-loop",
     "progress",
+    "quantiles",
+    "rare",
     "seed",
     "sequences",
     "shard",
@@ -54,7 +59,7 @@ fn braces<'a>(
     let mut given = Vec::new();
     while word(rest).is_ok() {
         let (value, name) = one_of(known, rest)?;
-        if given.contains(&name) && name != "sequences" {
+        if given.contains(&name) && !["sequences", "state"].contains(&name) {
             return Err(wrong(
                 name,
                 say!("`{name}` is given twice", "`{name}` est donné deux fois"),
@@ -67,20 +72,18 @@ fn braces<'a>(
 }
 
 /// The same, for a list that may be left out.
-fn optional_braces<'a>(
+pub(crate) fn optional_braces<'a>(
     known: &[&str],
     input: &'a str,
     read: impl FnMut(&'a str, &'a str) -> Parsed<'a, ()>,
-) -> Result<&'a str, nom::Err<moca_report::tokens::Refusal<'a>>> {
+) -> Result<&'a str, nom::Err<moca_parse::tokens::Refusal<'a>>> {
     if symbol('{')(input).is_ok() { Ok(braces(known, input, read)?.0) } else { Ok(input) }
 }
 
 fn parameter<'a>(name: &str, input: &'a str, simulation: &mut Simulation<'a>) -> Parsed<'a, ()> {
     let Simulation { plan, seed, max_loop, following } = simulation;
     match name {
-        "accuracy" => (positive_real, opt(observer))
-            .map(|(ratio, state)| plan.accuracy = Some(Accuracy { ratio, state }))
-            .parse(input),
+        "accuracy" => accuracy.map(|it| plan.accuracy = Some(it)).parse(input),
         "batch" => {
             let (rest, size) = count(input)?;
             let batch = plan.batch.insert(Batch { size, ..Batch::default() });
@@ -95,6 +98,10 @@ fn parameter<'a>(name: &str, input: &'a str, simulation: &mut Simulation<'a>) ->
         "delay" => seconds.map(|it| plan.delay = Some(it)).parse(input),
         "max-loop" => count.map(|it| *max_loop = Some(it)).parse(input),
         "progress" => progress.map(|it| following.progress = Some(it)).parse(input),
+        "quantiles" => levels.map(|it| plan.quantiles = Some(it)).parse(input),
+        "rare" => expect(observer, || say!("the name of an observer", "le nom d'un observateur"))
+            .map(|state| plan.rare = Some(state))
+            .parse(input),
         "seed" => real.map(|it| *seed = Some(it)).parse(input),
         "sequences" => {
             expect(observer, || say!("the name of an observer", "le nom d'un observateur"))
@@ -122,6 +129,23 @@ fn parameter<'a>(name: &str, input: &'a str, simulation: &mut Simulation<'a>) ->
     }
 }
 
+fn accuracy(input: &str) -> Parsed<'_, Accuracy> {
+    let (rest, ratio) = cond(keyword("absolute")(input).is_err(), positive_real).parse(input)?;
+    // After a ratio, `absolute` with no number is the name of an observer.
+    let has_absolute = keyword("absolute")(rest).is_ok_and(|(after, _)| {
+        ratio.is_none() || skip(after).starts_with(|sign: char| "0123456789.-+".contains(sign))
+    });
+    (cond(has_absolute, preceded(keyword("absolute"), positive_real)), opt(observer))
+        .map(|(absolute, state)| Accuracy { ratio, absolute, state })
+        .parse(rest)
+}
+
+fn levels(input: &str) -> Parsed<'_, Levels> {
+    let (rest, (written, percentages)) =
+        consumed(separated_list1(symbol(','), real)).parse(skip(input))?;
+    Ok((rest, Levels::new(percentages).map_err(|why| wrong(written, why))?))
+}
+
 fn how_many(input: &str) -> Parsed<'_, Count> {
     alt((preceded(keyword("until"), count).map(Count::Until), count.map(Count::More))).parse(input)
 }
@@ -141,10 +165,10 @@ fn trace(input: &str) -> Parsed<'_, FormatChoice<'_>> {
         .parse(input)
 }
 
-fn progress(input: &str) -> Parsed<'_, Progress> {
+fn progress(input: &str) -> Parsed<'_, ProgressLines> {
     let has_steps = skip(input).starts_with(|sign: char| sign.is_ascii_digit());
     (cond(has_steps, whole(1..=limits::PROGRESS_STEPS)), opt(string))
-        .map(|(steps, text)| Progress {
+        .map(|(steps, text)| ProgressLines {
             steps: steps.unwrap_or(100),
             text: text.unwrap_or_else(|| "%P%".into()),
         })

@@ -1,8 +1,9 @@
 //! The words, names, numbers and strings of commands.
 
-use crate::command::{Name, Which};
-use moca_net::{Diagnostic, Language, Message, say};
-use moca_report::tokens::{Parsed, Refusal, expect, quoted, skip, string, wrong};
+use crate::command::Name;
+use moca_net::{Diagnostic, Message, say};
+use moca_parse::tokens::{Parsed, Refusal, expect, quoted, skip, string, wrong};
+use moca_study::Which;
 use moca_syntax::{is_name_character, unquote};
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;
@@ -13,6 +14,7 @@ use nom::number::complete::recognize_float;
 use nom::sequence::{preceded, terminated};
 use nom::{Offset, Parser};
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 /// A keyword or a plain name.
 pub fn word(input: &str) -> Parsed<'_, &str> {
@@ -80,7 +82,7 @@ pub fn all_or<'a, T: Clone>(
 
 /// A sign that must come.
 pub fn sign<'a>(sign: char) -> impl FnMut(&'a str) -> Parsed<'a, char> {
-    expect(moca_report::tokens::symbol(sign), move || say!("`{sign}`", "`{sign}`"))
+    expect(moca_parse::tokens::symbol(sign), move || say!("`{sign}`", "`{sign}`"))
 }
 
 /// The name of a file, in which a backslash is only a backslash.
@@ -116,16 +118,14 @@ fn number<'a, T>(
             rest.strip_prefix(',').filter(|it| it.starts_with(|sign: char| sign.is_ascii_digit()));
         match comma {
             Some(decimals) => wrong(&start[..start.offset(decimals) + 1], Message::decimal_comma()),
-            None => {
-                let (wanted, french) = (wanted(), wanted().text(Language::French).to_owned());
-                wrong(
-                    written,
-                    say!(
-                        "expected {wanted}, not `{written}`",
-                        "il faut {french}, et non `{written}`"
-                    ),
-                )
-            }
+            None => wrong(
+                written,
+                say!(
+                    "expected {it}, not `{written}`",
+                    "il faut {it}, et non `{written}`",
+                    it = wanted()
+                ),
+            ),
         }
     })?;
     Ok((rest, value))
@@ -164,4 +164,23 @@ pub fn whole<'a>(range: RangeInclusive<u64>) -> impl FnMut(&'a str) -> Parsed<'a
 pub fn count(input: &str) -> Parsed<'_, u64> {
     let read = |written: &str| parse_count(written).filter(|&it| it > 0 && it <= i64::MAX as u64);
     number(input, read, || say!("a whole number above 0", "un nombre entier supérieur à 0"))
+}
+
+pub fn seconds(input: &str) -> Parsed<'_, Duration> {
+    positive_real.map(|it| Duration::try_from_secs_f64(it).unwrap_or(Duration::MAX)).parse(input)
+}
+
+pub(crate) fn observer(input: &str) -> Parsed<'_, String> {
+    let name = expect(name, || say!("the name of an observer", "le nom d'un observateur"));
+    name.map(String::from).parse(input)
+}
+
+/// One of the `names` of some formats if a word comes, else an empty text.
+pub(crate) fn format_word<'a>(names: &[&str], input: &'a str) -> Parsed<'a, &'a str> {
+    if word(input).is_ok() { one_of(names, input) } else { Ok((input, "")) }
+}
+
+/// Refuses what goes from `input` to `rest`.
+pub(crate) fn refused<'a>(input: &'a str, rest: &str, why: Message) -> nom::Err<Refusal<'a>> {
+    wrong(skip(&input[..input.len() - rest.len()]), why)
 }
