@@ -63,7 +63,7 @@ fn what_can_happen_gets_no_warning() {
         "TR: AM 1 0 AV 2 1 LOI exp 1; TR: AM 2 4, 1 -1; AI: #1 = 1;",
         "TR: AM 1 1 AV 3 1, 4 1 TIR sol 0.5; TR: AM 2 1 AV 3 1; TR: AM 3 2; AI: #1 = 1, #2 = 1;",
         "float p = unif(0, 1); TR: ?? p > 0.9 LOI exp 1; ES: P = p;",
-        "TR: ?? random() < 0.1 & story() > 5 LOI exp 1; ES: Clock = time();",
+        "TR: ?? random() < 0.1 & story() > 5 LOI exp 1; ES: Clock = time() TS: 3;",
         "int n = 9007199254740992; TR: !! n = n + 1 LOI exp 1; ES: Odd = n % 2;",
         "int a; int b; TR: !{ if (a == 1) b = -1; else a = 1; }! LOI exp 1; ES: B = a * b < 0;",
     ];
@@ -111,4 +111,26 @@ fn other_languages_are_checked_too() {
         extern law <event fail> = exponential(0.1); law <event mend> = exponential(1); edon";
     let said = warnings("main.alt", altarica);
     assert!(said.iter().any(|it| it.contains("`mend`: it can never be enabled")), "{said:?}");
+}
+
+#[test]
+fn a_check_writes_no_file() {
+    let model = "OPT: duration 10; TR: a AM 1 1 LOI drc 1; AI: #1 = 1;";
+    let folder = Folder::new()
+        .with("block.mok", format!("##parser Moca10 -cmd notes.txt\n{model}\n##endparser\n"))
+        .with("old.mk10", model)
+        .with("notes.txt", "kept");
+    folder.moca(&["check", "block.mok"]).succeeds();
+    folder.moca(&["check", "old.mk10", "--options", "-cmd new.mok"]).succeeds();
+    assert_eq!(folder.read("notes.txt"), "kept");
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn an_empty_file_is_called_so() {
+    let folder = Folder::new().with("empty.net", "").with("notes.net", "/* to do */\n");
+    folder.moca(&["run", "empty.net"]).fails_with("the file \"empty.net\" is empty");
+    folder.moca(&["check", "notes.net"]).fails_with("is empty but for comments");
+    folder.script("load Figaro \"empty.net\";").fails_with("is empty");
+    folder.moca(&["empty.net"]).succeeds().says("is empty");
 }

@@ -3,8 +3,11 @@
 #![cfg(unix)]
 
 use crate::harness::{Folder, Outcome, PUMP, Table};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use std::io::Write;
-use std::process::{Child, Stdio};
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 const RUN: [&str; 7] = ["pump.net", "--stories", "1001", "--set", "MU=0.02", "--seed", "7"];
@@ -19,6 +22,46 @@ fn cluster<'a>(more: &[&'a str]) -> Vec<&'a str> {
 
 fn single_run(folder: &Folder, more: &[&str]) -> Table {
     folder.moca(&[&["run", "--format", "csv"], &RUN[..], more].concat()).succeeds().table()
+}
+
+/// Stands in for Slurm. `sbatch` notes its call, and runs the tasks of an array that `limit` allows;
+/// `squeue` prints the file `queue`.
+const FAKE_SLURM: [(&str, &str); 3] = [
+    ("scontrol", "echo \"$*\" >>scontrol.calls; cat config"),
+    ("squeue", "echo \"$*\" >>squeue.calls; cat queue"),
+    (
+        "sbatch",
+        r#"for word; do
+             case $word in --array=*) array=${word#*=};; */run.sh) script=$word;; esac
+           done
+           tasks=$(seq $(echo "${array%\%*}" | sed 's/^[0-9]*$/&-&/; s/-/ /'))
+           if [ "$(echo "$tasks" | wc -l)" -gt "$(cat limit)" ]; then
+             echo 'sbatch: error: Batch job submission failed: Resource temporarily unavailable' >&2
+             exit 1
+           fi
+           echo "$array+$word" >>arrays
+           for task in $tasks; do
+             if [ -e held ]; then echo "$(wc -l <arrays) $task" >>queue
+             else SLURM_ARRAY_TASK_ID=$task sh "$script" "$word"; fi
+           done
+           wc -l <arrays"#,
+    ),
+];
+
+/// A folder whose Slurm is [`FAKE_SLURM`], with this output of `scontrol show config`.
+fn with_fake_slurm(config: &str) -> Folder {
+    let folder = folder().with("config", config).with("queue", "").with("limit", "1000");
+    FAKE_SLURM.iter().fold(folder, |folder, (name, text)| {
+        let name = format!("bin/{name}");
+        let folder = folder.with(&name, format!("#!/bin/sh\n{text}\n"));
+        std::fs::set_permissions(folder.path(&name), PermissionsExt::from_mode(0o755)).unwrap();
+        folder
+    })
+}
+
+/// `moca cluster` in seven shards, in the folder `d`.
+fn seven_shards(folder: &Folder, more: &[&str]) -> Command {
+    folder.command(&[&["cluster", "--jobs", "7", "--dir", "d"], &RUN[..], more].concat())
 }
 
 /// Whether there is a cluster to test on. If not, says so, which the test harness does not hide.
@@ -47,7 +90,7 @@ fn start_held(folder: &Folder) -> (Child, String) {
 
 #[test]
 fn the_script_runs_its_shard_from_anywhere_and_the_shards_merge() {
-    let (folder, name) = (folder(), "l'été \"a\" $b");
+    let (folder, name) = (with_fake_slurm(""), "l'été \"a\" $b");
     folder
         .moca(&cluster(&["--dir", name, "--script", "--", "--time=5"]))
         .succeeds()
@@ -62,8 +105,76 @@ fn the_script_runs_its_shard_from_anywhere_and_the_shards_merge() {
 }
 
 #[test]
+fn the_script_alone_does_more_shards_than_an_array_has_tasks() {
+    let folder = with_fake_slurm("MaxArraySize = 4");
+    let printed = Outcome::of(&mut seven_shards(&folder, &["--script", "--throttle", "2"]), "");
+    let printed = printed.succeeds().prints("--array=1-3%2\n").says("up to 3 shards in turn");
+    for task in ["1", "2", "3"] {
+        let mut shell = folder.program("sh");
+        Outcome::of(shell.env("SLURM_ARRAY_TASK_ID", task), &printed.output).succeeds();
+    }
+    let merged = Outcome::of(&mut seven_shards(&folder, &["--format", "csv"]), "").succeeds();
+    merged.says("7 of 7 shards are done").table().agrees_with(&single_run(&folder, &[]));
+}
+
+#[test]
+fn the_shards_of_a_rare_event_run_merge_into_that_run() {
+    let folder = with_fake_slurm("").with("pump.net", PUMP.replace("1e-3", "1e-9"));
+    let rare = ["--rare", "Down", "--sequences", "Down"];
+    let merged =
+        folder.moca(&cluster(&[&["--format", "csv"], &rare[..]].concat())).succeeds().table();
+    let (merged, single) = (merged.row("Down", "mean_value"), single_run(&folder, &rare));
+    let ratio = merged.mean.unwrap() / single.row("Down", "mean_value").mean.unwrap();
+    assert!((ratio - 1.0).abs() < 1e-9 && merged.mean < Some(1e-3), "{merged:?}");
+}
+
+#[test]
+fn arrays_stay_within_each_limit_of_the_cluster() {
+    for (config, limit, more, arrays) in [
+        ("", "7", &[][..], "1-7+0"),
+        ("MaxArraySize            = 4", "7", &[], "1-3+0 1-3+3 1+6"),
+        ("SchedulerParameters = defer,max_array_tasks=4,bf_window=2", "7", &[], "1-4+0 5-7+0"),
+        ("MaxJobCount = 10", "7", &["--throttle", "2"], "1-5%2+0 6-7%2+0"),
+        // Other users fill the queue.
+        ("", "3", &[], "1-2+0 3-4+0 5-7+0"),
+    ] {
+        let folder = with_fake_slurm(config).with("limit", limit);
+        let mut command = seven_shards(&folder, &[&["--format", "csv"], more].concat());
+        Outcome::of(&mut command, "").succeeds().table().agrees_with(&single_run(&folder, &[]));
+        assert_eq!(folder.read("arrays").trim().replace('\n', " "), arrays, "{config}");
+    }
+    let folder = with_fake_slurm("MaxArraySize = 0");
+    Outcome::of(&mut seven_shards(&folder, &[]), "").fails_with("allows no job array");
+    let folder = with_fake_slurm("").with("limit", "0");
+    Outcome::of(&mut seven_shards(&folder, &[]), "").fails_with("temporarily unavailable");
+}
+
+#[test]
+fn what_does_not_fit_waits_and_ctrl_c_says_how_to_cancel_the_rest_on_its_cluster() {
+    for (config, more, submitted, ids) in [
+        ("MaxArraySize = 3\nMaxJobCount = 10", &[][..], "1-2+0\n1-2+2\n", "1 2"),
+        ("MaxArraySize = 3", &["--throttle", "1"], "1-2%1+0\n", "1"),
+    ] {
+        let folder = with_fake_slurm(config).with("held", "");
+        let mut command = seven_shards(&folder, &[more, &["--", "-M", "far"]].concat());
+        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let looks = || std::fs::read_to_string(folder.path("squeue.calls")).unwrap_or_default();
+        // Each look at the queue is a chance to submit more.
+        while looks().lines().count() < 3 {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+        let outcome = Outcome::from(child.wait_with_output().unwrap()).exits_with(130);
+        outcome.says(&format!("`scancel --clusters=far {ids}`"));
+        assert_eq!(folder.read("arrays"), submitted);
+        assert_eq!(folder.read("scontrol.calls"), "--clusters=far show config\n");
+    }
+}
+
+#[test]
 fn a_folder_of_another_model_or_other_settings_is_refused_and_left_alone() {
-    let folder = folder().with("other.ini", "set max-histo 5;").with("mine/run.sh", "mine");
+    let folder =
+        with_fake_slurm("").with("other.ini", "set max-histo 5;").with("mine/run.sh", "mine");
     folder.moca(&cluster(&["--dir", "d", "--script"])).succeeds();
     let before = folder.read("d/run.sh");
     for other in
@@ -81,8 +192,23 @@ fn a_wrong_call_or_a_missing_sbatch_is_explained() {
     let folder = folder();
     folder.moca(&cluster(&["--script", "--", "--array=1-2"])).exits_with(2).says("--jobs");
     folder.moca(&cluster(&["--script", "--sequences", "Dwon"])).fails_with("did you mean `Down`?");
+    folder.moca(&cluster(&["--dir", ".", "--output", "run.sh"])).fails_with("would write over");
     Outcome::of(folder.command(&cluster(&[])).env("PATH", folder.path("")), "")
         .fails_with("`sbatch` is not installed");
+}
+
+#[test]
+fn on_slurm_the_printed_script_runs_and_logs_into_its_folder() {
+    if has_slurm("the printed script") {
+        for name in ["l'été \"a\" #5%j", "a\\b%j"] {
+            let folder = folder();
+            let script = folder.moca(&cluster(&["--dir", name, "--script", "--throttle", "2"]));
+            let mut sbatch = folder.program("sbatch");
+            Outcome::of(sbatch.arg("--wait"), script.succeeds().output).succeeds();
+            assert!(folder.path(name).join("slurm.log").exists(), "{name}");
+            folder.moca(&cluster(&["--dir", name])).succeeds().says("3 of 3 shards are done");
+        }
+    }
 }
 
 #[test]

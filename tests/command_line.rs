@@ -8,8 +8,7 @@ fn pump() -> Folder {
 
 /// `moca run pump.net --format csv` with more arguments.
 fn run(folder: &Folder, arguments: &str) -> Outcome {
-    let all = format!("run pump.net --format csv {arguments}");
-    folder.moca(&all.split_whitespace().collect::<Vec<_>>())
+    folder.call(&format!("run pump.net --format csv {arguments}"))
 }
 
 fn unavailability(lambda: f64, mu: f64, time: f64) -> f64 {
@@ -205,13 +204,14 @@ fn the_language_follows_the_locale() {
 #[test]
 fn a_call_never_writes_over_its_model_or_its_banks() {
     let folder = pump();
-    let call = |line: &str| folder.moca(&line.split_whitespace().collect::<Vec<_>>());
+    let call = |line: &str| folder.call(line);
     call("run pump.net --stories 4 --shard 1/2 --bank 1.bank").succeeds();
     call("run pump.net --stories 4 --shard 2/2 --bank 2.bank").succeeds();
     for (line, victim) in [
         ("run pump.net --output ./pump.net", "the model \"pump.net\""),
         ("run pump.net --bank pump.net", "the model \"pump.net\""),
         ("run pump.net --bank new --output ./new", "the bank \"new\""),
+        ("run pump.net --output 1.bank", "the bank \"1.bank\""),
         ("cluster pump.net --jobs 2 --output pump.net", "the model \"pump.net\""),
         ("instantiate pump.net --output pump.net", "the model \"pump.net\""),
         ("merge pump.net --bank 1.bank 2.bank --output 2.bank", "the bank \"2.bank\""),
@@ -223,6 +223,57 @@ fn a_call_never_writes_over_its_model_or_its_banks() {
     call("merge pump.net --bank 1.bank 2.bank --save 1.bank").succeeds();
     let merged = call("merge pump.net --bank 1.bank --format csv").table();
     assert_eq!(merged.row("Down", "probability").samples, 4);
+}
+
+#[test]
+fn a_call_never_writes_over_a_file_that_it_reads() {
+    let lamp = "OBJECT lamp IS_A Lamp; FAILURE dead;
+                OCCURRENCE MAY_OCCUR FAULT dead DIST EXP(1e-3);";
+    let files = [
+        ("lamp.fi", "#include \"parts/lamp.inc\"\n"),
+        ("parts/lamp.inc", lamp),
+        ("yams.mcp", "<AMC_ENTREES/>"),
+        ("team.ini", "load \"formats.mok\";"),
+        ("formats.mok", "set format mine {Info \"%$S\"};"),
+        ("laws.so", "not loaded, but not to be lost"),
+    ];
+    let folder = files.iter().fold(Folder::new(), |folder, (name, text)| folder.with(name, text));
+    let model = ["lamp.fi", "--ini", "team.ini", "--options", "-mcp yams.mcp -duration 10"];
+    for (name, text) in &files[1..] {
+        let plug_in: &[_] = if name.ends_with(".so") { &["--plugin", name] } else { &[] };
+        for task in [
+            &["run", "--output"][..],
+            &["run", "--bank"],
+            &["merge", "--bank", "none", "--save"],
+            &["cluster", "--jobs", "2", "--output"],
+            &["instantiate", "--output"],
+        ] {
+            let outcome = folder.moca(&[task, &[name], &model, plug_in].concat());
+            outcome.exits_with(2).says("would write over").says(name);
+            assert_eq!(folder.read(name), *text);
+        }
+    }
+}
+
+#[test]
+fn the_default_layout_in_a_file_named_after_another_format_gets_a_warning() {
+    let folder = pump().with("own.ini", "set format default {Info \"%$S;\"};");
+    let call = |more| folder.call(&format!("run pump.net --stories 2000 {more}")).succeeds();
+    for (file, format) in
+        [("r.csv", "csv"), ("R.JSON", "json"), ("r.htm", "html"), ("r.xml", "xml")]
+    {
+        call(format!("--output {file}")).says(&format!("`--format {format}`"));
+    }
+    for meant in ["r.txt", "s.csv --format csv", "t.csv --format default", "u.csv --ini own.ini"] {
+        assert!(!call(format!("--output {meant}")).errors.contains("layout"), "{meant}");
+    }
+    assert_eq!(folder.read("r.csv"), folder.read("r.txt"));
+    let display = |format| {
+        let commands = format!("simul Pump {{story 9}}; display result Pump {format} > \"r.csv\";");
+        folder.script(with_net(PUMP, &commands)).succeeds()
+    };
+    display("").says("write `csv` before the `>`");
+    assert!(!display("default").errors.contains("layout"));
 }
 
 #[test]

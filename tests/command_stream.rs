@@ -84,13 +84,44 @@ fn a_program_gets_each_answer_before_it_sends_the_next_command() {
 }
 
 #[test]
-fn a_closed_pipe_ends_quietly() {
-    let folder = Folder::new()
-        .with("c.mok", with_net(PUMP, "simul Pump {story 1e14 delay 600 batch 10 {trace csv}};"));
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let outcome = Outcome::from(folder.command(&["c.mok"]).stdout(writer).output().unwrap());
-    assert_eq!(outcome.succeeds().errors, "");
+fn a_closed_pipe_costs_only_the_output() {
+    let unread = |folder: &Folder, arguments: &[&str]| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        Outcome::from(folder.command(arguments).stdout(writer).output().unwrap()).succeeds()
+    };
+    let commands =
+        "display \"a\"; simul Pump {story 500 batch 10 {trace csv}}; result save Pump \"p.bank\";
+                    system \"echo a && echo b > b\"; debug Pump; fire Fail; trace > \"t.csv\"; exit;";
+    let folder = Folder::new().with("c.mok", with_net(PUMP, commands)).with("p.net", PUMP);
+    let outcome = unread(&folder, &["c.mok"]);
+    assert_eq!(outcome.errors.matches("the output is closed").count(), 1, "{}", outcome.errors);
+    let saved = folder.call("merge p.net --bank p.bank --format csv").table();
+    assert_eq!(saved.row("Down", "probability").samples, 500);
+    assert!(folder.path("b").exists() && folder.read("t.csv").contains("Fail"));
+    let folder = folder.with("short.mok", "help; help;");
+    assert_eq!(unread(&folder, &["short.mok"]).errors, "");
+    assert!(!unread(&folder, &["run", "p.net"]).errors.contains("warning"));
+}
+
+#[test]
+fn help_in_a_sub_shell_is_about_that_sub_shell() {
+    let help = |before, topic| {
+        let folder = Folder::new();
+        folder.script(with_net(PUMP, &format!("{before} help {topic} > \"h\";"))).succeeds();
+        folder.read("h")
+    };
+    assert_eq!(help("debug Pump;", ""), help("", "debug"));
+    assert_eq!(help("debug Pump;", "trace"), help("", "debug"));
+    assert_eq!(help("debug Pump;", "help"), help("", ""));
+    assert_eq!(help("set net Pump;", ""), help("", "set net"));
+    assert!(help("debug Pump;", "law").contains("Weibull η, β"));
+}
+
+#[test]
+fn french_help_fits_a_terminal() {
+    let output = script("set language french; help; help debug; display parser;").succeeds().output;
+    assert!(output.lines().all(|line| line.chars().count() <= 80), "{output}");
 }
 
 #[test]

@@ -180,6 +180,16 @@ const FRAGILE: &str = "net Fragile {
   TR: Repair AM 2 1 AV 1 1 !! share = 60 / left LOI exp 0.1; AI: #1 = 1;
 };";
 
+#[test]
+fn the_state_can_be_read_after_a_fault_in_a_firing() {
+    let net = "net N { OPT: duration 1e4; int n; int x; AI: #1 = 1;
+        TR: Break AM 1 1 AV 2 1 !! x = 1 / n LOI exp 0.1; TR: Wear LOI exp 1e-9; };";
+    script(with_net(net, "debug N; step; schedule; why Break; marking; back; why Break;"))
+        .fails_with("division by zero")
+        .prints("a fault has stopped the history")
+        .prints("Break is enabled");
+}
+
 /// The command that ends the message of a fault, and the date in that message.
 fn replay_in(errors: &str) -> (&str, &str) {
     let date = errors.split("at time ").nth(1).unwrap().split(',').next().unwrap();

@@ -30,9 +30,74 @@ fn shown(directives: &str) -> String {
 #[test]
 fn info_describes_the_run() {
     assert_eq!(
-        shown(r#"Info "%$t|%$T|%$B|%$S|%$C|%$L|%$D|%$@" Info "%$1 %$2 %$3 %$4 %$5 %$6 %$7\n""#),
-        "Door|A & <B>|lot|5|77|77|20|10, 20\nON OFF ON OFF OFF ON OFF\n"
+        shown(r#"Info "%$t|%$T|%$B|%$S|%$C|%$D|%$@" Info "%$1 %$2 %$3 %$4 %$5 %$6 %$7\n""#),
+        "Door|A & <B>|lot|5|77|20|10, 20\nON OFF ON OFF OFF ON OFF\n"
     );
+}
+
+#[test]
+fn the_current_seed_moves_with_each_history_and_leads_to_new_ones() {
+    let current = "display result Door {Info \"%.17$L\"};";
+    let commands = format!(
+        "set simul timer \"\"; simul Door {{story 1}}; {current} simul Door {{story 1}}; {current}
+         display result Door {{Info \"simul Door=>more {{story 2 seed %.17$L}};\"}} > \"next\";
+         load \"next\"; result merge Door=>def more; {current}
+         result clear Door; simul Door {{story 2}}; {current}"
+    );
+    let output = Folder::new().script(with_net(DOOR, &commands)).succeeds().output;
+    let seeds: Vec<u64> = output.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(seeds[0] != seeds[1] && seeds[1] != seeds[2] && seeds[1] == seeds[3], "{output}");
+}
+
+#[test]
+fn st_and_hst_st_give_the_end_of_the_history_and_xt_the_times() {
+    let shown = |times: &str, directives: &str| {
+        let setup = format!(
+            "set net Door; state add Clock \"time()\"; state times all at {times}; state type all 1, 2, 3, 4, 5, 6, 7; state hst all 1; exit;"
+        );
+        let (outcome, text) = after(&setup, directives);
+        assert!(!outcome.succeeds().errors.contains("bank"));
+        text
+    };
+    // `E2` is 2 from 15 on.
+    let each: String = (1..=7).map(|statistic| format!("St {statistic} E2 \"%$M\" ")).collect();
+    assert_eq!(shown("2, 12", &each), "5\n1\n2\n1\n0.5\n15\n1.25\n");
+    assert_eq!(shown("10, 20-", &each), "5\n1\n2\n1\n0.5\n15\n1\n");
+    assert_eq!(shown("12", r#"St 3 Clock "%$t %$M" St 1 E2 "%$P""#), "20 20\n25\n");
+    assert!(shown("12", "HstSt 1 Display E2").ends_with(&"5.00000E+00\n".repeat(5)));
+    assert_eq!(
+        shown("2, 12", r#"Xt 1 Select E1 "" Values "%$M" Times "%$t" ";""#),
+        ";2;12\n;0;8\n"
+    );
+}
+
+#[test]
+fn a_histogram_that_was_cut_short_has_its_usual_header() {
+    for action in ["EqProba 2", "FixStep 2", "DefineBorne 2"] {
+        let directive = format!("HstSt 3 {action} Rank");
+        let (outcome, text) = after("set max-histo 4;", &directive);
+        outcome.succeeds().says("cut short");
+        assert_eq!(text.lines().count(), shown(&directive).lines().count(), "{text}");
+    }
+}
+
+#[test]
+fn a_reduced_chronogram_gives_the_mean_at_each_of_its_times() {
+    let net = "net N { OPT: duration 100; OPT: times from 0 to 100 step 25;
+        TR: AM 1 1 AV 2 1 LOI exp 0.02; AI: #1 = 1; ES: X = #2 CHRO TS: 3; };";
+    let commands = "set max-chrono 5; simul N {story 300}; set max-chrono 8; simul N {story 700};
+        display result N csv; display result N {Chro X} > \"out\";";
+    let folder = Folder::new();
+    let table = folder.script(with_net(net, commands)).succeeds().table();
+    let (rows, text) = (table.0.iter().filter(|row| row.kind == "state"), folder.read("out"));
+    assert_eq!(text.lines().count(), 2 + 5);
+    for (row, line) in rows.zip(text.lines().skip(2)) {
+        let point: Vec<f64> = line.split_whitespace().map(|it| it.parse().unwrap()).collect();
+        assert!(
+            point[0] == row.time && (point[1] - row.mean.unwrap()).abs() < 1e-12,
+            "{line} {row:?}"
+        );
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Runs the binary in a folder of its own, and reads what it prints.
 
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -63,6 +64,10 @@ impl Folder {
             .env("HOME", self.0.path())
             .env_remove("XDG_CONFIG_HOME")
             .env_remove("XDG_STATE_HOME");
+        // What a test puts in `bin` stands in for the programs of the machine.
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let path = [self.path("bin")].into_iter().chain(std::env::split_paths(&path));
+        command.env("PATH", std::env::join_paths(path).unwrap());
         command
     }
 
@@ -76,6 +81,11 @@ impl Folder {
     /// Runs `moca` with `arguments` and no input.
     pub fn moca(&self, arguments: &[&str]) -> Outcome {
         Outcome::of(&mut self.command(arguments), "")
+    }
+
+    /// The same, with the words of `line`.
+    pub fn call(&self, line: &str) -> Outcome {
+        self.moca(&line.split_whitespace().collect::<Vec<_>>())
     }
 
     /// Runs `moca` with `commands` as its input.
@@ -147,6 +157,13 @@ impl Outcome {
         self
     }
 
+    /// An output that is all in the format `json`.
+    #[track_caller]
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.output)
+            .unwrap_or_else(|_| panic!("no JSON:\n{}\n{}", self.output, self.errors))
+    }
+
     /// The `csv` tables of the output, of which there must be `N`.
     #[track_caller]
     pub fn tables<const N: usize>(&self) -> [Table; N] {
@@ -156,11 +173,56 @@ impl Outcome {
             .unwrap_or_else(|_| panic!("not {N} tables:\n{}\n{}", self.output, self.errors))
     }
 
+    /// The rows of an output that is all one `csv` table, of any columns.
+    #[track_caller]
+    pub fn records(&self) -> Vec<Record> {
+        let mut reader = csv::Reader::from_reader(self.output.as_bytes());
+        let names = reader.headers().unwrap().clone();
+        let record = |cells: csv::StringRecord| {
+            Record(names.iter().map(String::from).zip(cells.iter().map(String::from)).collect())
+        };
+        reader.records().map(|cells| record(cells.unwrap())).collect()
+    }
+
+    /// The last of those rows that has all these `cells`.
+    #[track_caller]
+    pub fn record(&self, cells: &[(&str, &str)]) -> Record {
+        let fits = |row: &Record| cells.iter().all(|&(name, cell)| row.0[name] == cell);
+        let found = self.records().into_iter().rfind(fits);
+        found.unwrap_or_else(|| panic!("no {cells:?} in:\n{}\n{}", self.output, self.errors))
+    }
+
     /// The one `csv` table of the output.
     #[track_caller]
     pub fn table(&self) -> Table {
         let [table] = self.tables();
         table
+    }
+}
+
+/// The cells of a row, by their columns.
+#[derive(Clone, Debug)]
+pub struct Record(pub HashMap<String, String>);
+
+impl Record {
+    #[track_caller]
+    pub fn number(&self, column: &str) -> f64 {
+        self.0[column].parse().unwrap_or_else(|_| panic!("no {column} in {self:?}"))
+    }
+
+    /// Checks that the mean is within 4.5 standard errors of `expected`, as its interval gives them.
+    #[track_caller]
+    pub fn estimates(&self, expected: f64) {
+        let gap = (self.number("mean") - expected).abs();
+        assert!(gap <= 4.5 * self.number("ci90") / 1.645, "expected {expected}: {self:?}");
+    }
+
+    /// Checks that the bounds hold `expected`, and are within a thousandth of it.
+    #[track_caller]
+    pub fn bounds(&self, expected: f64) {
+        let (gap, half) = ((self.number("mean") - expected).abs(), self.number("ci90"));
+        let size = expected.abs();
+        assert!(gap <= half + 1e-11 * size && half < 1e-3 * size, "expected {expected}: {self:?}");
     }
 }
 

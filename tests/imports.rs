@@ -85,3 +85,47 @@ fn many_threads_give_the_same_results_under_a_memory_cap() {
         assert_eq!(capped, run("", &format!("--threads 1 {tries}")));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_model_too_large_for_a_memory_cap_is_refused_and_the_session_goes_on() {
+    let list = |count, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
+    let sum = |term: &str| vec![term; 400_000].join("+");
+    let rules = "MAY_OCCUR FAULT f DIST EXP (1); ".repeat(100);
+    let test = "-default-law 'periodic-test 1 1 1 100 50 0.1 2 0 0.9 0.1 0.1'";
+    let transitions = list(300_000, &|n| format!("TR: t{n} LOI exp 1;"));
+    let observers = list(30, &|n| format!("ES: s{n} = 1;"));
+    let objects = list(3_000, &|n| format!("OBJECT o{n} IS_A c;"));
+    let events = list(30_000, &|n| format!("|e{n}"));
+    let doubling = list(18, &|n| format!("class C{} C{n} a, b; end ", n + 1));
+    // Each runs out at another stage: its grammar, its expansion, or the estimate of its run.
+    let models = [
+        ("Moca", format!("net N {{ ES: s = {}; }};", sum("1")), ""),
+        ("Moca", format!("net N {{ {transitions} }};"), ""),
+        (
+            "Moca",
+            format!("net N {{ OPT: duration 1e4; OPT: times from 1 to 1e4 step 1; {observers} }};"),
+            "",
+        ),
+        ("Figaro", format!("CLASS c; FAILURE f; OCCURRENCE {rules} {objects}"), ""),
+        ("Figaro", format!("OBJECT o IS_A c; CONSTANT k DOMAIN REAL = {};", sum("1")), ""),
+        ("Aralia", format!("top := a{};", "|a".repeat(400_000)), test),
+        ("Aralia", format!("top := a{events};"), test),
+        ("OpenPSA", format!("<opsa-mef>{}</opsa-mef>", "<label/>".repeat(1_000_000)), ""),
+        ("AltaRica", format!("block B observer Integer o = {}; end", sum("1")), ""),
+        ("AltaRica", format!("class C0 end {doubling}"), ""),
+    ];
+    // The stack of the main thread, and about 100 MB for the model.
+    let cap = (moca_net::limits::STACK_SIZE + (280 << 20)) >> 10;
+    for (parser, text, options) in models {
+        let folder =
+            Folder::new().with("large", &text).with("small", "top := a; law a constant 1;");
+        let commands = format!(
+            r#"load {parser} "large" "{options}"; load Aralia "small" "-duration 1"; display net Aralia;"#
+        );
+        let mut shell = folder.program("sh");
+        shell.args(["-c", &format!("ulimit -v {cap}; exec \"$0\""), env!("CARGO_BIN_EXE_moca")]);
+        let outcome = crate::harness::Outcome::of(&mut shell, &commands);
+        outcome.fails_with("too large for the memory limit").prints("top_unreliability");
+    }
+}

@@ -46,6 +46,51 @@ fn a_probability_observed_to_be_0_gets_its_upper_bound() {
 }
 
 #[test]
+fn a_state_never_seen_says_so_with_a_bound_where_there_is_one() {
+    let net = "net N { OPT: duration 200; TR: Fail AM 1 1 AV 2 1 LOI exp 1e-15; AI: #1 = 1;
+        ES: Lost = #2 > 0; ES: Cost = 50 * #2; ES: Safe = #2 == 0; ES: Flow = 7 * #1; TS: 1, 3, 4, 5, 6, 7; };";
+    let shown = |directive: &str| {
+        display(net, "N", "simul N {story 1000};", &format!("{{{directive} \"%$J\"}}"))
+    };
+    // 1 - 0.05^(1/1000) is 0.00299.
+    let unbounded = "never seen (chance < 0.003 a history, 95 %)\n";
+    for directive in ["St 1 Lost", "St 1 Cost", "Pl 2"] {
+        assert_eq!(shown(directive), "never seen: < 0.6 (upper bound, 95 %)\n");
+    }
+    for statistic in [3, 5, 7] {
+        let expected = format!(
+            "never seen: < 0.003 (upper bound, 95 %)\n{unbounded}always seen: > 1 - 0.003 (lower bound, 95 %)\n± 0 (never varied)\n"
+        );
+        assert_eq!(shown(&format!("St {statistic} *")), expected);
+    }
+    assert_eq!(
+        [shown("St 4 Lost"), shown("Tr *"), shown("St 6 Safe")],
+        [unbounded, unbounded, "± 0\n"]
+    );
+    assert!(display(net, "N", "simul N {story 1000};", "html").contains("never seen: &lt; 0.003"));
+}
+
+#[test]
+fn an_interval_on_few_hits_or_few_sets_is_flagged_but_is_no_warning() {
+    let net =
+        "net N { OPT: duration 1; ES: Some = story() <= 29; ES: Enough = story() <= 30; TS: 2; };";
+    let shown = |net, commands: &str| {
+        let outcome = script(with_net(net, commands)).succeeds();
+        assert!(!outcome.errors.contains("warning"), "{}", outcome.errors);
+        outcome
+    };
+    shown(net, "simul N {story 1000}; display result N; display result N html;")
+        .says("`--rare Some`")
+        .prints("± 0.0087 (unreliable: few hits)  ")
+        .prints("± 0.0089   ")
+        .prints("<td>± 0.0087 (unreliable: few hits)</td>");
+    shown(PUMP, "simul Pump {story 200 tries 5}; display result Pump;")
+        .prints("(unreliable: few parameter sets)");
+    let many = shown(PUMP, "simul Pump {story 5000}; display result Pump;");
+    assert!(!many.output.contains("unreliable"), "{}", many.output);
+}
+
+#[test]
 fn a_large_net_is_abridged_on_the_screen_and_whole_in_a_file() {
     let transitions: String =
         (1..=1000).map(|n| format!("TR: T{n} LOI drc 1000. / {n};\n")).collect();
@@ -142,13 +187,33 @@ fn names_and_titles_stay_text() {
 }
 
 #[test]
-fn the_built_in_copies_are_those_of_the_top_level() {
-    let read = |path: &std::path::Path| std::fs::read(path).unwrap();
+fn no_format_for_spreadsheets_lets_a_name_or_a_title_run_as_a_formula() {
+    let net = "net `=N` { OPT: title \"@t\\n=u;=v\"; OPT: duration 2;
+      TR: `a;=1+1` AM 1 1 AV 2 1 LOI exp 1 HST; PL: 1 `+p`, 2 `q,-1+1`; AI: #1 = 1;
+      ES: `x; @y,=z` = -2 - #2 HST CHRO; };";
+    for format in ["csv", "Moca10Fr2", "Moca10En2"] {
+        let text = display(net, "`=N`", "simul `=N` {story 20};", format);
+        for separator in *b",;\t" {
+            let mut reader = csv::ReaderBuilder::new();
+            reader.delimiter(separator).has_headers(false).flexible(true);
+            for record in reader.from_reader(text.as_bytes()).records() {
+                for cell in record.unwrap().iter().map(str::trim) {
+                    let is_figure = cell == "-" || cell.parse::<f64>().is_ok();
+                    assert!(
+                        is_figure || !cell.starts_with(['=', '+', '-', '@']),
+                        "{format}: {cell}"
+                    );
+                }
+            }
+        }
+        assert!(text.contains(",-2.") || text.contains("\t-2."), "{text}");
+    }
+}
+
+#[test]
+fn the_files_of_the_formats_that_ship_can_be_loaded() {
     let formats = repository().join("formats").read_dir().unwrap().map(|it| it.unwrap().path());
-    for original in formats.chain([repository().join("moca13.ini")]) {
-        let copy =
-            repository().join("crates/moca-report/built-in").join(original.file_name().unwrap());
-        assert!(read(&original) == read(&copy), "copy {original:?} to {copy:?}");
-        script(read(&original)).succeeds();
+    for file in formats.chain([repository().join("moca13.ini")]) {
+        script(std::fs::read(file).unwrap()).succeeds();
     }
 }

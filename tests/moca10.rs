@@ -32,7 +32,7 @@ fn the_net_is_named_after_its_file_and_its_commands_run_alone() {
 fn no_file_of_commands_is_written_under_safe() {
     let folder = folder();
     folder
-        .moca(&["check", "old study.mk10", "--options", "-cmd cmd.mok", "--safe"])
+        .moca(&["run", "old study.mk10", "--options", "-cmd cmd.mok", "--safe"])
         .fails_with("--safe");
     assert!(!folder.path("cmd.mok").exists());
 }
@@ -40,4 +40,40 @@ fn no_file_of_commands_is_written_under_safe() {
 #[test]
 fn the_list_of_parsers_calls_it_a_reconstruction() {
     folder().script("display parser;").prints("reconstruction");
+}
+
+#[test]
+fn the_net_answers_to_the_name_of_its_file_and_to_its_stem() {
+    let folder = Folder::new().with("old.mk10", GENERATOR).with("old.dat", GENERATOR);
+    let run = |commands| folder.script(format!("load Moca10 \"./old.mk10\" {commands}"));
+    let commands =
+        "; simul old.mk10 {story 3}; simul `./old.mk10` {story 4}; display result old csv;";
+    assert_eq!(run(commands).succeeds().table().row("Blackout", "probability").samples, 7);
+    run("; set net old.mk10; title \"Changed\"; exit; display net old;")
+        .succeeds()
+        .prints("Changed");
+    run("; clear net old.mk10; display net old;").fails_with("there is no net `old`");
+    run("\"-name other\"; display net old.mk10;").fails_with("there is no net `old.mk10`");
+    run("; load Moca10 \"old.dat\"; display net old.mk10;")
+        .fails_with("there is no net `old.mk10`");
+}
+
+#[test]
+fn the_file_of_commands_never_replaces_the_model() {
+    let folder = Folder::new().with("old.mk10", GENERATOR);
+    folder.script("load Moca10 \"old.mk10\" \"-cmd old.mk10\";").fails_with("write over the model");
+    assert_eq!(folder.read("old.mk10"), GENERATOR);
+}
+
+#[test]
+fn habits_from_other_languages_are_named() {
+    let cases = [
+        ("TR: a LOI exp 1/2000;", "no arithmetic"),
+        ("TR: a LOI nlog(8, 3);", "take no parentheses"),
+        ("TR: a AM 1 AV 2 1;", "has no weight"),
+        ("ES: a = #1 = 1;", "write `==`"),
+    ];
+    for (model, cause) in cases {
+        Folder::new().with("old.mk10", model).moca(&["check", "old.mk10"]).fails_with(cause);
+    }
 }

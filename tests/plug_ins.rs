@@ -1,25 +1,22 @@
-//! Plug-ins, compiled with `cc` against the headers that the binary writes.
-
-#![cfg(unix)]
+//! Plug-ins, compiled against the headers that the binary writes.
 
 use crate::harness::{Folder, Outcome, with_net};
 
 const EXAMPLE: &str = include_str!("../examples/plug-in/MocaAdd.c");
 const OFFSHORE: &str = include_str!("../examples/plug-in/offshore.mok");
 const PROBE: &str = include_str!("plug_ins/probe.c");
+const LIBRARY: &str = if cfg!(windows) { "MocaAdd.dll" } else { "MocaAdd.so" };
 
-/// A folder that holds `source` compiled as `MocaAdd.so`.
+/// A folder that holds `source` compiled as [`LIBRARY`].
 fn compiled(source: &str, flags: &[&str]) -> Folder {
     let folder = Folder::new().with("MocaAdd.c", source).with("offshore.mok", OFFSHORE);
     folder.moca(&["headers", "include"]).succeeds();
-    let mut cc = folder.program("cc");
-    cc.args(flags).args(["-shared", "-fPIC", "-Iinclude", "MocaAdd.c", "-lm", "-o", "MocaAdd.so"]);
-    Outcome::of(&mut cc, "").succeeds();
+    folder.compile(&format!("{} -Iinclude MocaAdd.c -lm -o {LIBRARY}", flags.join(" ")));
     folder
 }
 
 fn session(folder: &Folder, commands: &str) -> Outcome {
-    Outcome::of(&mut folder.command(&["--plugin", "MocaAdd.so"]), commands)
+    Outcome::of(&mut folder.command(&["--plugin", LIBRARY]), commands)
 }
 
 fn simulate(folder: &Folder, body: &str, stories: u32) -> Outcome {
@@ -31,17 +28,11 @@ fn simulate(folder: &Folder, body: &str, stories: u32) -> Outcome {
 fn a_function_a_monthly_law_and_a_firing_law_give_their_closed_forms_on_any_number_of_threads() {
     let folder = compiled(EXAMPLE, &["-ansi", "-pedantic", "-Wall", "-Wextra", "-Werror"]);
     let run = |threads| {
-        let arguments = [
-            "run",
-            "offshore.mok",
-            "--plugin",
-            "MocaAdd.so",
-            "--format",
-            "csv",
-            "--threads",
-            threads,
-        ];
-        folder.moca(&arguments).succeeds().table()
+        let arguments =
+            ["run", "offshore.mok", "--plugin", LIBRARY, "--format", "csv", "--threads", threads];
+        let outcome = folder.moca(&arguments).succeeds();
+        assert!(!outcome.errors.contains("warning"), "{}", outcome.errors);
+        outcome.table()
     };
     let table = run("1");
     assert_eq!(table.row("Root", "value").mean, Some(2f64.sqrt()));
@@ -51,6 +42,18 @@ fn a_function_a_monthly_law_and_a_firing_law_give_their_closed_forms_on_any_numb
     table.row("Delivered", "value").estimates(18.0);
     assert_eq!(table.row("Boat", "final_marking").mean, Some(0.0));
     assert_eq!(run("3"), table);
+}
+
+#[test]
+fn a_rare_event_run_draws_the_law_of_a_plug_in_as_usual() {
+    // The storm finds the repair under way, which takes 120 + 1/MU = 170 h on average.
+    let storm = "TR: Storm AM 2 1 AV 6 1 LOI exp 1e-11; ES: Wrecked = #6 TS: 2; ES: Done";
+    let net = OFFSHORE.replace("ES: Done", storm).replace(" TIR spec 1, LOSS", "");
+    let folder = compiled(EXAMPLE, &[]).with("storm.mok", net);
+    let call =
+        &format!("run storm.mok --plugin {LIBRARY} --rare Wrecked --stories 2000 --format csv");
+    let table = folder.call(call).succeeds().table();
+    table.row("Wrecked", "probability").estimates(170e-11);
 }
 
 #[test]
@@ -130,19 +133,24 @@ fn a_library_that_does_not_load_gets_its_error() {
     session(&folder, "").fails_with("exports no function `Moca_LoadExtend`");
     folder.moca(&["--plugin", "absent.so"]).fails_with("cannot load the plug-in \"absent.so\"");
     folder.moca(&["--plugin", "MocaAdd.c"]).fails_with("cannot load the plug-in \"MocaAdd.c\"");
-    let incomplete = compiled("void lacking(void); void Moca_LoadExtend(void) { lacking(); }", &[]);
-    session(&incomplete, "").fails_with("lacking");
+    // On Windows, it would not even link.
+    if cfg!(unix) {
+        let source = "void lacking(void); void Moca_LoadExtend(void) { lacking(); }";
+        session(&compiled(source, &[]), "").fails_with("lacking");
+    }
 }
 
 #[test]
 fn a_plug_in_is_found_beside_the_executable_but_not_in_the_current_folder_nor_under_safe() {
     let folder = compiled(EXAMPLE, &[]);
     folder.moca(&["check", "offshore.mok"]).fails_with("unknown function `xSqrt`");
-    folder
-        .moca(&["check", "offshore.mok", "--safe", "--plugin", "MocaAdd.so"])
-        .fails_with("--safe");
-    // Another process makes the copy: a file that this one has held open for writing may not run.
-    Outcome::of(folder.program("cp").args([env!("CARGO_BIN_EXE_moca"), "moca"]), "").succeeds();
+    folder.moca(&["check", "offshore.mok", "--safe", "--plugin", LIBRARY]).fails_with("--safe");
+    if cfg!(windows) {
+        std::fs::copy(env!("CARGO_BIN_EXE_moca"), folder.path("moca.exe")).unwrap();
+    } else {
+        // Another process makes the copy: a file that this one has held open for writing may not run.
+        Outcome::of(folder.program("cp").args([env!("CARGO_BIN_EXE_moca"), "moca"]), "").succeeds();
+    }
     let installed =
         |arguments: &[&str]| Outcome::of(folder.program(folder.path("moca")).args(arguments), "");
     installed(&["check", "offshore.mok"]).succeeds();
@@ -150,21 +158,22 @@ fn a_plug_in_is_found_beside_the_executable_but_not_in_the_current_folder_nor_un
 }
 
 #[test]
+#[cfg(unix)]
 fn the_tasks_of_a_cluster_run_load_its_plug_in_and_another_version_is_refused() {
     let folder = compiled(EXAMPLE, &[]);
-    let model = ["offshore.mok", "--plugin", "MocaAdd.so", "--stories", "200", "--format", "csv"];
+    let model = ["offshore.mok", "--plugin", LIBRARY, "--stories", "200", "--format", "csv"];
     let cluster = [&["cluster", "--jobs", "1", "--dir", "d"], &model[..]].concat();
     folder.moca(&[&cluster[..cluster.len() - 2], &["--script"]].concat()).succeeds();
     Outcome::of(folder.program("sh").arg("d/run.sh").env("SLURM_ARRAY_TASK_ID", "1"), "")
         .succeeds();
     let single = folder.moca(&[&["run"], &model[..]].concat()).succeeds().table();
     assert_eq!(folder.moca(&cluster).succeeds().table(), single);
-    std::fs::copy(compiled(EXAMPLE, &["-O1"]).path("MocaAdd.so"), folder.path("MocaAdd.so"))
-        .unwrap();
+    std::fs::copy(compiled(EXAMPLE, &["-O1"]).path(LIBRARY), folder.path(LIBRARY)).unwrap();
     folder.moca(&cluster).fails_with("plug-ins");
 }
 
 #[test]
+#[cfg(unix)]
 fn a_kill_in_the_middle_of_a_write_leaves_the_old_file_whole() {
     use std::os::unix::process::ExitStatusExt;
     // This plug-in has the system kill the process as soon as a file passes 16 bytes.
@@ -173,8 +182,27 @@ fn a_kill_in_the_middle_of_a_write_leaves_the_old_file_whole() {
         let commands = format!("simul N {{story 2}}; {write} \"f\";");
         let script = with_net("net N { OPT: duration 10; ES: X = 1; };", &commands);
         std::fs::write(folder.path("c.mok"), script).unwrap();
-        let killed = folder.command(&["--plugin", "MocaAdd.so", "c.mok"]).output().unwrap();
+        let killed = folder.command(&["--plugin", LIBRARY, "c.mok"]).output().unwrap();
         assert_eq!(killed.status.signal(), Some(9), "{write}");
         assert_eq!(folder.read("f"), "old");
     }
+}
+
+#[test]
+fn a_function_that_depends_only_on_its_arguments_may_stand_in_a_constant_expression() {
+    let folder = compiled(PROBE, &[]);
+    let body = "const float A = 2.; const int K = xSum(true, A, 1); int v = xSum(true, 5, 1);
+        AI: #1 = xSum(true, K, K); TR: T AM 1 xSum(true, 1, 0) !! v = v + 1 LOI drc 6;
+        ES: Left = #1; ES: V = v; ES: U = unif(0, xSum(true, 2, 1));";
+    let net = format!("net N {{ OPT: duration 10; TS: 3; {body} }};");
+    for (edit, left) in [("", 7.0), ("init A = xSum(true, 1, 1);", 9.0)] {
+        let commands =
+            format!("set net N; {edit} exit; simul N {{story 2}}; display result N csv;");
+        let table = session(&folder, &with_net(&net, &commands)).succeeds().table();
+        let values = ["Left", "V", "U"].map(|name| table.row(name, "value").mean.unwrap());
+        assert_eq!(values, [left, 8.0, 2.0]);
+    }
+    simulate(&folder, "const float C = xLook();", 1).fails_with("ends with `#`");
+    simulate(&folder, "const bool C = xMissing();", 1)
+        .fails_with("`xMissing`: this function reads the net");
 }

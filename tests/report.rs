@@ -57,9 +57,8 @@ fn the_report_has_curves_histograms_sequences_tables_and_the_net() {
         &net,
         "simul Pump {story 200 seed 7}; display result Pump {St 1 * \"%$M\"};",
     ));
-    assert!(
-        texts(&body, "td").iter().any(|cell| Some(cell.as_str()) == listed.output.lines().last())
-    );
+    let mean: f64 = listed.output.lines().last().unwrap().parse().unwrap();
+    assert!(texts(&body, "td").contains(&format!("{mean:.0}")), "{mean}");
 }
 
 #[test]
@@ -122,7 +121,7 @@ fn a_large_net_is_folded_and_not_drawn() {
 fn an_old_bank_is_not_shown_beside_a_changed_net() {
     let body =
         page(PUMP, "simul Pump {story 10}; set net Pump; duration 2000; exit; display result Pump");
-    assert!(body.contains("The net has changed") && !body.contains("LAMBDA"));
+    assert!(body.contains("The net has changed") && !body.contains("<ellipse"));
 }
 
 #[test]

@@ -82,6 +82,69 @@ fn constant_delays_that_start_at_one_random_date_end_together() {
 }
 
 #[test]
+fn delays_with_no_decimal_form_add_up_to_the_duration_and_to_the_calendar() {
+    let net = "OPT: duration 14.285714285714286;
+        TR: Part LOI drc 100. / 7 / 39 PRIO 1; TR: Period LOI ipa 100. / 7 / 13;";
+    gives(&table(net, 2), &[("Part", "firings", 39.0), ("Period", "firings", 13.0)]);
+}
+
+/// From a random start, `Long` must end with the last of twelve `Short`, whose priority then decides.
+#[track_caller]
+fn end_together(short: &str, long: &str, others: &str) {
+    let net = format!(
+        "OPT: duration 1e6; int done; bool apart; bool paused; float start; AI: #1 = 1; {others}
+        TR: AM 1 1 AV 2 1, 3 1, 4 1 LOI exp 1e-3;
+        TR: Short AM 2 1 AV 2 1 ?? done < 12, !paused !! done = done + 1 LOI {short} PRIO 1;
+        TR: Long AM 3 1 ?? !paused !! apart = done < 12 | #4 == 0 LOI {long};
+        TR: After AM 4 1 ?? done == 12 PRIO -1;
+        ES: Apart = apart TS: 2;"
+    );
+    gives(&table(&net, 3000), &[("Apart", "probability", 0.0), ("Long", "firings", 1.0)]);
+}
+
+#[test]
+fn dates_equal_on_paper_are_one_instant_from_a_random_start() {
+    end_together("drc 730", "drc 8760", "");
+    end_together("drc 1000. / 12", "drc 1000", "");
+    end_together("unif 0.7, 0.7", "drc 8.4", "");
+    let pauses = "TR: ?? !paused !! paused = true LOI exp 0.01; TR: ?? paused !! paused = false LOI unif 1, 9;";
+    end_together("drc 1000. / 12 MEM", "drc 1000 MEM", pauses);
+}
+
+#[test]
+fn a_delay_that_aims_at_a_date_or_resumes_after_a_fixed_pause_meets_the_observers() {
+    let times =
+        "OPT: duration 108; OPT: times at 108-, 108; TS: 2; AI: #1 = 1, #5 = 1; ES: Done = #3;";
+    for net in [
+        "TR: AM 5 1 AV 6 1 LOI unif 0, 50; TR: AM 6 1 AV 2 1 LOI drc 0.1; TR: AM 2 1 AV 3 1 LOI drc 108 - time();",
+        "TR: AM 5 1 AV 6 1 LOI unif 0, 50; TR: AM 6 1 LOI drc 8; TR: AM 1 1, 6 -1 AV 3 1 LOI drc 100 MEM;",
+    ] {
+        let table = table(&format!("{times} {net}"), 3000);
+        let done = table.0.iter().filter(|row| row.name == "Done").map(|row| row.mean);
+        assert_eq!(done.collect::<Vec<_>>(), [Some(0.0), Some(1.0)], "{net}");
+    }
+}
+
+#[test]
+fn a_race_of_microseconds_late_in_a_long_history_is_fair() {
+    let net = "OPT: duration 175201; const float US = 1e-6 / 3600; AI: #1 = 1;
+        TR: AM 1 1 AV 2 1 LOI unif 100000, 175200;
+        TR: Fixed AM 2 1 LOI drc 900 * US; TR: AM 2 1 LOI unif 0, 1000 * US;";
+    gives(&table(net, 20_000), &[("Fixed", "firings", 0.1)]);
+}
+
+#[test]
+fn a_remembered_delay_is_dropped_if_its_parameters_have_changed_and_it_redraws() {
+    let net = "OPT: duration 20; TS: 6; float wait = 6.; AI: #1 = 1, #3 = 1, #5 = 1, #7 = 1;
+        TR: AM 1 1 AV 2 1 LOI drc 2; TR: AM 2 1 !! wait = 1. LOI drc 3;
+        TR: AM 3 1, 2 -1 AV 4 1 LOI redraw drc wait MEM; TR: AM 5 1, 2 -1 AV 6 1 LOI drc wait MEM;
+        TR: AM 7 1, 2 -1 AV 8 1 LOI redraw drc max(wait, 7.) MEM;
+        ES: Dropped = #4; ES: Kept = #6; ES: Unchanged = #8;";
+    let expected = [("Dropped", 6.0), ("Kept", 9.0), ("Unchanged", 10.0)];
+    gives(&table(net, 2), &expected.map(|(name, date)| (name, "first_entry", date)));
+}
+
+#[test]
 fn conflicts_go_by_priority_then_description_then_weight() {
     let net = "OPT: duration 1; AI: #1 = 1, #2 = 1;
         TR: Low AM 1 1 PRIO -1; TR: First AM 1 1; TR: Second AM 1 1 EQP 9.;

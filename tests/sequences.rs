@@ -13,7 +13,7 @@ const PAIR: &str = "net Pair {
 
 fn sequences(folder: &Folder, arguments: &[&str]) -> Value {
     let outcome = folder.moca(&[arguments, &["--format", "json"]].concat()).succeeds();
-    serde_json::from_str::<Value>(&outcome.output).unwrap()["sequences"].take()
+    outcome.json()["sequences"].take()
 }
 
 #[test]

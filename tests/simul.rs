@@ -126,13 +126,75 @@ fn a_loaded_bank_takes_its_saved_name_and_overwrites_no_other_histories() {
 }
 
 #[test]
-fn a_bank_of_a_changed_net_can_be_displayed_and_saved_but_not_continued() {
-    let changed = "simul Pump {story 5}; set net Pump; state del all; exit;";
-    on_pump(&format!("{changed} display result Pump; result save Pump \"b\";"))
+fn a_bank_of_a_changed_net_is_displayed_and_saved_as_it_was_run() {
+    let changed = "simul Pump {story 5}; set net Pump; state del all; init MU = 0.5; exit;";
+    let shown =
+        "display result Pump; display result Pump {Cst MU \"MU=%$V\"}; display result Pump html;";
+    on_pump(&format!("{changed} {shown} result save Pump \"b\";"))
         .succeeds()
         .says("has changed")
-        .prints("Down");
-    on_pump(&format!("{changed} simul Pump {{story 5}};")).fails_with("result clear");
+        .prints("Down")
+        .prints("MU=0.01\n")
+        .prints("MU</td><td>0.01<");
+}
+
+#[test]
+fn a_run_after_a_change_of_the_net_starts_afresh_and_keeps_the_old_bank() {
+    let change = "set net Pump; init MU = 0.5; exit;";
+    let outcome = on_pump(&format!(
+        "simul Pump {{story 50}}; display result Pump csv; {change} simul Pump {{story 30 seed 2}};
+         display result Pump csv; display result Pump=>def.old csv;"
+    ));
+    let outcome = outcome.succeeds().says("starts afresh; what it held is now `def.old`");
+    assert!(!outcome.errors.contains("ignored"), "{}", outcome.errors);
+    let [before, after, kept] = outcome.tables();
+    let alone =
+        on_pump(&format!("{change} simul Pump {{story 30 seed 2}}; display result Pump csv;"));
+    assert_eq!((kept, after), (before, alone.table()));
+    let undone = "simul Pump {story 5}; set net Pump; init MU = 1; init MU = 1e-2; exit;
+                  simul Pump {story 5}; result display Pump all;";
+    assert_eq!(on_pump(undone).output, "/*\n  1 def (10 histories)\n*/\n");
+}
+
+#[test]
+fn result_add_gathers_runs_with_other_constants_and_initial_states() {
+    let net = "net N { OPT: duration 100; const float D = 10; const int K = 1; int n = 0;
+        TR: AM 1 1 AV 2 1 LOI drc D; AI: #1 = 1; ES: X = K * #2 + n TS: 5; };";
+    let run = |seed: u8, then: &str| {
+        script(with_net(net, &format!(
+            "simul N=>a {{story 2 seed 1}}; set net N; init D = 30; exit; simul N=>b {{story 2 seed {seed}}};
+             set net N; init #1 = 0; init n = 2; exit; simul N=>c {{story 2 seed 3}};
+             result add N=>all a; result add N=>all b; result add N=>all c;
+             result save N=>all \"f\"; result clear N=>all; result load N \"f\";
+             display result N=>all {{St 5 X \"mean %$M\" Cst * \"%$N=%$V\"}}; {then}"
+        )))
+    };
+    // The sets give 0.9, 0.7 and 2.
+    assert_eq!(run(2, "").succeeds().prints("mean 1.2\nD=-\nK=1\n").errors, "");
+    run(1, "").succeeds().prints("mean 1.2\n").says("the sets are not independent");
+    run(2, "result add N=>all b;").fails_with("counted twice");
+    run(2, "simul N=>all {story 2 tries 1};").fails_with("cannot go on");
+    run(2, "set net N; duration 50; exit; simul N=>d {story 2 seed 4}; result add N=>all d;")
+        .fails_with("not results of the same net");
+}
+
+#[test]
+fn every_seed_that_a_bank_ignores_gets_a_warning() {
+    let warnings =
+        |commands: &str| on_pump(commands).succeeds().errors.matches("is ignored").count();
+    let sets = "simul Pump {story 2 seed 3 tries 2 {seed 5}};";
+    for (next, expected) in [
+        ("simul Pump {story 2 tries 1};", 0),
+        ("simul Pump {story 2 seed 3 tries 1 {seed 5}};", 0),
+        ("simul Pump {story 2 tries 1 {seed 6}};", 1),
+        ("simul Pump {story 2 seed 4 tries 1 {seed 6}};", 2),
+        ("set seed 4; simul Pump {story 2 tries 1}; simul Pump {story 2 tries 1};", 1),
+        ("set seed 3; simul Pump {story 2 tries 1};", 0),
+    ] {
+        assert_eq!(warnings(&format!("{sets} {next}")), expected, "{next}");
+    }
+    assert_eq!(warnings("simul Pump {story 2}; set seed 4; simul Pump {story 2};"), 1);
+    assert_eq!(warnings("set seed 4; simul Pump {story 2 seed 3}; simul Pump {story 2};"), 0);
 }
 
 #[test]
@@ -150,4 +212,21 @@ fn a_net_that_is_loaded_again_starts_afresh_and_loses_nothing() {
 fn a_traced_batch_starts_from_its_own_seed() {
     let simul = "simul Pump {story 5 seed 7 batch 2 {inc-seed 10 trace {Info \"%$S of %$C\"}}};";
     script(with_net(PUMP, simul)).succeeds().prints("2 of 7").prints("2 of 17").prints("1 of 27");
+}
+
+#[test]
+fn places_and_transitions_may_go_unmeasured() {
+    let folder = crate::harness::Folder::new().with("pump.net", PUMP);
+    let run =
+        |more: &[&str]| folder.moca(&[&["run", "pump.net", "--format", "csv"], more].concat());
+    let (mut all, only) =
+        (run(&[]).succeeds().table(), run(&["--observers-only"]).succeeds().table());
+    all.0.retain(|row| row.kind == "state");
+    assert_eq!(only, all);
+    run(&["--observers-only", "--sequences", "Down"]).fails_with("sequences need");
+
+    let commands = "simul Pump {story 50}; set net Pump; observers-only true; exit; display net Pump;
+        simul Pump {story 70}; display result Pump csv; display result Pump; display result Pump html;";
+    let outcome = script(with_net(PUMP, commands)).succeeds().prints("OPT: observers_only true;");
+    assert!(outcome.table().0.iter().all(|row| row.kind == "state" && row.samples <= 70));
 }

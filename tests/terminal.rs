@@ -164,7 +164,21 @@ fn ctrl_c_in_moca_run_gives_the_results_so_far() {
     let mut screen =
         Screen::open(&folder, &["run", "p.net", "--stories", "1e14", "--bank", "p.bank"]);
     screen.sees("left");
-    screen.press("\x03").sees("Feed pump");
+    screen.press("\x03").sees("--stories 1e14 --bank p.bank --resume");
+    screen.sees("Feed pump");
     assert_eq!(screen.status(), Some(130));
     folder.moca(&["merge", "p.net", "--bank", "p.bank"]).succeeds();
+}
+
+#[test]
+fn ctrl_c_in_a_comparison_keeps_the_designs_that_are_finished() {
+    let net =
+        "net N { OPT: duration 1e14; const float STEP = 1; TR: LOI drc STEP; ES: On = true; };";
+    let folder = Folder::new().with("n.net", net);
+    let mut screen = Screen::open(&folder, &["run", "n.net", "--vary", "STEP=1e13 1e7"]);
+    screen.sees("of 20000 histories");
+    screen.sees(" 50%");
+    screen.press("\x03").sees("stopped after 1 of 2 designs");
+    screen.sees("  1e13  ");
+    assert_eq!(screen.status(), Some(130));
 }

@@ -1,6 +1,13 @@
 /* Calls every function of the interface, rightly and wrongly. */
 #include "moca_api.h"
+#ifdef _WIN32
+#include <windows.h>
+#define pthread_t DWORD
+#define pthread_self GetCurrentThreadId
+#define pthread_equal(a, b) ((a) == (b))
+#else
 #include <pthread.h>
+#endif
 
 #ifndef FIRST
 #define FIRST 1

@@ -2,7 +2,8 @@
 
 use crate::Status;
 use moca_net::{Message, say};
-use moca_shell::{Session, write_whole};
+use moca_shell::Session;
+use moca_study::OutputFile;
 use std::path::Path;
 
 pub fn write(session: &mut Session, folder: &Path) -> Status {
@@ -14,7 +15,7 @@ pub fn write(session: &mut Session, folder: &Path) -> Status {
         })?;
         moca_capi::HEADERS.iter().try_for_each(|(name, text)| {
             let path = folder.join(name);
-            write_whole(&path, text.as_bytes())?;
+            OutputFile::named_by_user(&path).replace(text.as_bytes())?;
             session.print(&format!("{}\n", path.display()))
         })
     };

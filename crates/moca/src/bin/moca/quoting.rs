@@ -18,8 +18,12 @@ pub fn for_sbatch(word: &str) -> String {
     }
 }
 
-/// For the user to paste into the shell of this system.
-pub fn for_user(word: &str) -> String {
+/// A line for the user to paste into the shell of this system.
+pub fn line_for_user(words: impl IntoIterator<Item = String>) -> String {
+    words.into_iter().map(|word| for_user(&word)).collect::<Vec<_>>().join(" ")
+}
+
+fn for_user(word: &str) -> String {
     let suits_double_quotes = cfg!(windows) || !word.contains(['"', '$', '`', '\\', '!']);
     match suits_double_quotes && !is_plain(word) {
         true => format!("\"{}\"", word.replace('"', "\\\"")),

@@ -1,7 +1,7 @@
 //! What signals do to the process.
 
 use crate::Status;
-use moca_shell::Interrupt;
+use moca_study::Interrupt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};

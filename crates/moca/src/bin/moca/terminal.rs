@@ -2,8 +2,9 @@
 
 use console::Style;
 use indicatif::{ProgressBar, ProgressStyle};
-use moca_net::{Language, say};
+use moca_net::{Language, Message, say};
 use moca_shell::{Console, Tone};
+use moca_study::Progress;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
@@ -16,11 +17,19 @@ pub struct Terminal {
     interactive: bool,
     run_started: Option<Instant>,
     bar: Option<ProgressBar>,
+    /// What the bar counts.
+    unit: Option<Message>,
 }
 
 impl Terminal {
     pub fn new(interactive: bool) -> Terminal {
-        Terminal { watched: io::stderr().is_terminal(), interactive, run_started: None, bar: None }
+        Terminal {
+            watched: io::stderr().is_terminal(),
+            interactive,
+            run_started: None,
+            bar: None,
+            unit: None,
+        }
     }
 
     fn above_the_bar<T>(&self, write: impl FnOnce() -> T) -> T {
@@ -56,16 +65,31 @@ impl Console for Terminal {
         _ = self.above_the_bar(|| io::stderr().write_all(text.as_bytes()));
     }
 
-    fn show_progress(&mut self, done: u64, total: u64, language: Language) {
+    fn columns(&self) -> Option<usize> {
+        console::Term::stdout().size_checked().map(|(_, columns)| columns.into())
+    }
+
+    fn show_progress(
+        &mut self,
+        &Progress { done, total, ref unit }: &Progress,
+        language: Language,
+    ) {
         if !self.watched || self.run_started.get_or_insert_with(Instant::now).elapsed() < BAR_DELAY
         {
             return;
         }
+        if self.unit.replace(unit.clone()).as_ref() != Some(unit) {
+            self.bar.take().inspect(|bar| bar.finish_and_clear());
+        }
         let bar = self.bar.get_or_insert_with(|| {
-            let template = say!(
-                "{{wide_bar}} {{percent:>3}}%  {{pos}} of {{len}} histories, {{eta}} left",
-                "{{wide_bar}} {{percent:>3}} %  {{pos}} histoires sur {{len}}, reste {{eta}}"
-            );
+            let unit = unit.text(language);
+            let template = match total {
+                0 => say!("{{pos}} {unit}, {{elapsed}}", "{{pos}} {unit}, {{elapsed}}"),
+                _ => say!(
+                    "{{wide_bar}} {{percent:>3}}%  {{pos}} of {{len}} {unit}, {{eta}} left",
+                    "{{wide_bar}} {{percent:>3}} %  {{pos}} {unit} sur {{len}}, reste {{eta}}"
+                ),
+            };
             let style = ProgressStyle::with_template(template.text(language));
             let bar = ProgressBar::new(total).with_style(style.expect("the template is valid"));
             // The histories done before the bar appeared would make the first guess far too short.
@@ -73,6 +97,7 @@ impl Console for Terminal {
             bar.reset_eta();
             bar
         });
+        bar.set_length(total);
         bar.set_position(done);
     }
 

@@ -1,9 +1,9 @@
 //! The folder of a run, which holds all that its tasks need and all that they have done.
 
-use super::Job;
+use super::job::Job;
 use super::slurm::Array;
 use moca_net::{Diagnostic, Message, say};
-use moca_shell::write_whole;
+use moca_study::OutputFile;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
@@ -31,10 +31,8 @@ impl Folder {
     pub fn open(path: &Path, job: &Job) -> Result<Folder, Diagnostic> {
         let name = path.display();
         let failure = |error: std::io::Error| {
-            say!(
-                "cannot use the folder \"{name}\": {error}",
-                "impossible d'utiliser le dossier \"{name}\" : {error}"
-            )
+            say!("cannot use the folder \"{name}\"", "impossible d'utiliser le dossier \"{name}\"")
+                .detailed(&moca_net::Message::of_io_error(&error))
         };
         fs::create_dir_all(path).map_err(failure)?;
         let path = std::path::absolute(path).map_err(failure)?;
@@ -56,8 +54,8 @@ impl Folder {
             let advice = say!("choose another with `--dir`", "choisissez-en un autre avec `--dir`");
             Diagnostic::error(refusal).note(why).note(advice)
         })?;
-        write_whole(&folder.file(SETTINGS), job.settings.as_bytes())?;
-        write_whole(&folder.file(NET), job.net.as_bytes())?;
+        folder.write(SETTINGS, &job.settings)?;
+        folder.write(NET, &job.net)?;
         Ok(folder)
     }
 
@@ -87,6 +85,17 @@ impl Folder {
         self.path.join(name)
     }
 
+    /// Replaces its file `name`.
+    pub fn write(&self, name: &str, text: &str) -> Result<(), Message> {
+        OutputFile::named_by_user(self.file(name)).replace(text.as_bytes())
+    }
+
+    /// Every file that a run of `shards` keeps here.
+    pub fn files(&self, shards: u64) -> impl Iterator<Item = PathBuf> {
+        let common = [SETTINGS, NET, SCRIPT, ARRAYS, LOCK, SLURM_LOG].map(|name| self.file(name));
+        common.into_iter().chain((1..=shards).flat_map(|it| [self.bank(it), self.log(it)]))
+    }
+
     pub fn bank(&self, shard: u64) -> PathBuf {
         self.file(&format!("shard-{shard}.bank"))
     }
@@ -114,6 +123,6 @@ impl Folder {
         let line = |Array { id, offset, cluster }: &Array| {
             format!("{id} {offset} {}\n", cluster.as_deref().unwrap_or_default())
         };
-        write_whole(&self.file(ARRAYS), arrays.iter().map(line).collect::<String>().as_bytes())
+        self.write(ARRAYS, &arrays.iter().map(line).collect::<String>())
     }
 }

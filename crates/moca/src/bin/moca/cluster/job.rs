@@ -1,14 +1,12 @@
-//! A run cut into shards: what identifies it, its batch script, and what each shard must give.
+//! A run cut into shards: what identifies it, and what each shard must give.
 
-use super::folder::{NET, SCRIPT, SETTINGS, SLURM_LOG};
-use crate::quoting;
-use moca_engine::campaign::{Plan, Shard};
 use moca_net::{Message, Net, say};
+use moca_runs::{Plan, Shard};
 use moca_stats::{Bank, Numbering, Sequences};
 use std::path::Path;
 
 pub struct Job {
-    plan: Plan,
+    pub plan: Plan,
     /// How many shards there are.
     pub shards: u64,
     /// The net as Moca text, with every `--set` and option applied.
@@ -38,8 +36,12 @@ impl Job {
             format!("set max-histo {};", bound(capacity.histogram)),
             format!("set max-chrono {};", bound(capacity.chronogram)),
         ];
+        lines.extend(plan.quantiles.iter().map(|levels| format!("// quantiles {levels}")));
+        lines.extend(plan.rare.iter().map(|state| format!("// rare {state:?}")));
         lines.push(String::new());
-        let (settings, blank) = (lines.join("\n"), Bank::new("", net));
+        // A plan that has no bank has been refused.
+        let blank = plan.blank_bank("", net).unwrap_or_else(|_| Bank::new("", net));
+        let settings = lines.join("\n");
         Job { plan, shards, net: moca_syntax::print_net(net), settings, blank }
     }
 
@@ -74,6 +76,7 @@ impl Job {
             && bank.parameter_sets().is_some() == self.plan.tries.is_some()
             && bank.stories() == self.stories(shard)
             && bank.ledger().ranks_in(numbering) == [self.ranks(shard)]
+            && bank.quantiles() == self.plan.quantiles.as_ref()
             && self.plan.sequences.iter().all(gathered);
         let (file, shards) = (file.display(), self.shards);
         fits.then_some(()).ok_or_else(|| {
@@ -82,49 +85,5 @@ impl Job {
                 "\"{file}\" n'est pas la part {shard} sur {shards} de cette simulation en entier"
             )
         })
-    }
-
-    /// The batch script for the folder `folder`. `command` starts moca, and `directives` are options of `sbatch`.
-    pub fn script(&self, folder: &str, command: &[String], directives: &[String]) -> String {
-        let Job { plan, shards, .. } = self;
-        let mut words = command.to_vec();
-        words.extend(
-            ["run", NET, "--parser", "Moca", "--ini", SETTINGS, "--format", "csv"]
-                .map(String::from),
-        );
-        words.extend(["--stories".into(), plan.stories.number().to_string()]);
-        words.extend(plan.tries.map(|tries| format!("--tries={}", tries.sets.number())));
-        words.extend(plan.sequences.iter().map(|state| format!("--sequences={state}")));
-        let run = words.iter().map(|word| quoting::for_sh(word)).collect::<Vec<_>>().join(" ");
-        let threads = match plan.threads {
-            0 => "\"${SLURM_CPUS_ON_NODE:-1}\"".into(),
-            threads => threads.to_string(),
-        };
-        let directives: String =
-            directives.iter().map(|word| format!(" {}", quoting::for_sbatch(word))).collect();
-        let directives =
-            if directives.is_empty() { directives } else { format!("#SBATCH{directives}\n") };
-        // Slurm takes these signs for a pattern even in the folder's name, and the task then cannot start.
-        let log = if folder.contains(['%', '\\']) { "/dev/null" } else { SLURM_LOG };
-        let folder = quoting::for_sh(folder);
-        format!(
-            r#"#!/bin/sh
-#SBATCH --job-name=moca
-#SBATCH --array=1-{shards}
-#SBATCH --output={log} --open-mode=append
-{directives}#
-# Usage: sbatch [--array=TASKS] {SCRIPT} [OFFSET]. Task N runs shard N + OFFSET of {shards}.
-set -eu
-cd {folder}
-shard=$((SLURM_ARRAY_TASK_ID + ${{1:-0}}))
-[ ! -e "shard-$shard.bank" ] || exit 0
-# A task that is stopped may still save what it has done: only a whole shard gets its name.
-draft="shard-$shard.${{SLURM_JOB_ID:-$$}}.part"
-trap 'rm -f "$draft"' EXIT
-{run} \
-  --threads {threads} --shard "$shard/{shards}" --bank "$draft" >/dev/null 2>"shard-$shard.log"
-mv "$draft" "shard-$shard.bank"
-"#
-        )
     }
 }

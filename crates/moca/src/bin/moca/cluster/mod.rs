@@ -4,275 +4,106 @@
 
 mod folder;
 mod job;
+mod script;
 mod slurm;
+mod supervisor;
 
 use crate::arguments::{Cluster, Common};
+use crate::delivery::{deliver, work_on};
 use crate::signals::CtrlC;
-use crate::{Status, quoting, study};
-use folder::{Folder, SCRIPT, SLURM_LOG};
+use crate::{Status, overwrites, quoting};
+use folder::{Folder, SCRIPT};
 use job::Job;
 use moca_net::{Diagnostic, Message, say};
-use moca_shell::{Access, Failure, Session, Tone, write_whole};
-use slurm::Array;
-use std::collections::{BTreeSet, HashSet};
+use moca_shell::{Session, Tone};
+use moca_study::{Access, Failure};
+use script::{Script, text_of};
+use slurm::Limits;
 use std::path::Path;
-use std::time::{Duration, Instant};
-
-/// A long run is asked about less often, to spare the controller.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
-const LONGEST_PAUSE: Duration = Duration::from_secs(15);
-/// How many more looks a bank gets once its task has ended: a shared file system may show it late.
-const LAST_LOOKS: u32 = 5;
-/// How many times in a row `squeue` may fail, as it does while the controller restarts.
-const SILENCES: u32 = 10;
-/// The lines of a failed task's output that are shown.
-const LOG_LINES: usize = 20;
+use supervisor::Supervisor;
 
 pub fn run(session: &mut Session, cluster: &Cluster, common: &Common, ctrl_c: &CtrlC) -> Status {
-    let prepare = |session: &mut Session| ctrl_c.fatal_during(|| prepare(session, cluster, common));
-    if cluster.script {
-        let written = prepare(session).and_then(|(_, _, folder)| show_script(session, &folder));
-        written.unwrap_or_else(|failure| session.report(failure));
-        return Status::of(session);
-    }
-    study::deliver(session, &cluster.display, cluster.bank.as_deref(), |session| {
-        let (net, job, folder) = prepare(session)?;
-        let mut supervisor = Supervisor {
-            session,
-            job: &job,
-            folder: &folder,
-            missing: (1..=job.shards).collect(),
-            arrays: folder.arrays(),
-            submitted: HashSet::new(),
-        };
-        let finished = supervisor.finish(&cluster.sbatch);
+    let work = |session: &mut Session, net: &str| {
+        let (job, folder, command) =
+            ctrl_c.fatal_during(|| prepare(session, net, cluster, common))?;
+        let (options, throttle) = (&cluster.sbatch[..], cluster.throttle);
+        let script = Script { job: &job, folder: &folder, command: &command, options, throttle };
+        if cluster.script {
+            return show_script(session, &script);
+        }
+        let finished = Supervisor::new(session, &script).finish();
         session.hide_progress();
         finished?;
-        for shard in 1..=job.shards {
-            session.merge_bank_file(&Access::default_of(&net), &folder.bank(shard))?;
-        }
-        Ok(net)
-    })
+        (1..=job.shards).try_for_each(|shard| {
+            session.merge_bank_file(&Access::default_of(net), &folder.bank(shard))
+        })
+    };
+    match cluster.script {
+        true => work_on(session, &cluster.model, &[], ctrl_c, work),
+        false => deliver(
+            session,
+            &cluster.model,
+            (&cluster.display, cluster.bank.as_deref()),
+            ctrl_c,
+            work,
+        ),
+    }
 }
 
-/// Loads the model and fills the folder. Gives the name of the net too.
+/// Opens the folder of the run. Gives the words that start moca on a node too.
 fn prepare(
     session: &mut Session,
+    net: &str,
     cluster: &Cluster,
     common: &Common,
-) -> Result<(String, Job, Folder), Failure> {
-    let net = study::load_one(session, &cluster.model)?;
-    let plan = study::plan(session, &net, &cluster.simulation)?;
-    session.check_plan(&net, &plan)?;
+) -> Result<(Job, Folder, Vec<String>), Failure> {
+    let plan = crate::run::plan(session, net, &cluster.simulation)?;
+    session.analysis(net)?.check_plan(&plan)?;
     let plug_ins: Vec<_> =
         common.plugin.iter().map(|file| plug_in(file)).collect::<Result<_, _>>()?;
     let checksums: Vec<_> = plug_ins.iter().map(|(_, checksum)| *checksum).collect();
-    let job = Job::new(session.net(&net)?, plan, cluster.jobs, &checksums);
+    let job = Job::new(session.net(net)?, plan, cluster.jobs, &checksums);
     let stem = cluster.model.files[0].file_stem().unwrap_or_default().display();
     let path = cluster.dir.clone().unwrap_or_else(|| format!("{stem}-{}", job.tag()).into());
     let folder = Folder::open(&path, &job)?;
+    for written in cluster.bank.iter().chain(&cluster.display.output) {
+        let what = say!("a file of its folder,", "un fichier de son dossier,");
+        let namesakes = folder.files(job.shards).filter(|it| it.file_name() == written.file_name());
+        overwrites::spare(what, namesakes, written)?;
+    }
     let moca = std::env::current_exe().map_err(Message::verbatim)?;
     let mut command = vec![text_of(&moca)?];
     command.extend(plug_ins.iter().map(|(path, _)| format!("--plugin={path}")));
-    let directives = if cluster.script { &cluster.sbatch[..] } else { &[] };
-    let script = job.script(&text_of(&folder.path)?, &command, directives);
-    write_whole(&folder.file(SCRIPT), script.as_bytes())?;
-    Ok((net, job, folder))
+    Ok((job, folder, command))
 }
 
 /// The absolute path of a plug-in, and its checksum: shards of two versions of it must not be mixed.
 fn plug_in(file: &Path) -> Result<(String, u32), Message> {
     let name = file.display();
     let failure = |error: std::io::Error| {
-        say!("cannot read \"{name}\": {error}", "impossible de lire \"{name}\" : {error}")
+        say!("cannot read \"{name}\"", "impossible de lire \"{name}\"")
+            .detailed(&Message::of_io_error(&error))
     };
     let checksum = crc32fast::hash(&std::fs::read(file).map_err(failure)?);
     Ok((text_of(&std::path::absolute(file).map_err(failure)?)?, checksum))
 }
 
-fn text_of(path: &Path) -> Result<String, Message> {
-    let name = path.display();
-    path.to_str().map(String::from).ok_or_else(|| {
-        say!(
-            "the path \"{name}\" is not valid UTF-8",
-            "le chemin \"{name}\" n'est pas en UTF-8 valide"
-        )
-    })
-}
-
-fn show_script(session: &mut Session, folder: &Folder) -> Result<(), Failure> {
-    let script = folder.file(SCRIPT);
-    session.print(moca_net::Source::read(&script)?.text())?;
-    let script = quoting::for_sh(&text_of(&script)?);
+fn show_script(session: &mut Session, script: &Script) -> Result<(), Failure> {
+    let limits = Limits::of_cluster(script.options)?;
+    session.print(&script.write(limits, script.options)?)?;
+    let (shards, tasks) = (script.job.shards, script.tasks(limits));
+    if tasks < shards {
+        let each = shards.div_ceil(tasks);
+        session.report(Diagnostic::warning(say!(
+            "an array has at most {tasks} tasks here, so each runs up to {each} shards in turn: allow for that in `--time`",
+            "un tableau a ici au plus {tasks} tâches, chacune enchaîne donc jusqu'à {each} parts : tenez-en compte dans `--time`"
+        )));
+    }
+    let script = quoting::for_sh(&text_of(&script.folder.file(SCRIPT))?);
     let advice = say!(
         "Submit it with `sbatch {script}`. Then the same command without `--script` merges the shards.",
         "Soumettez-le avec `sbatch {script}`. La même commande sans `--script` fusionne ensuite les parts."
     );
     session.tell(Tone::Progress, &advice);
     Ok(())
-}
-
-/// Sees to it that every shard gets done.
-struct Supervisor<'a> {
-    session: &'a mut Session,
-    job: &'a Job,
-    folder: &'a Folder,
-    /// The shards that have no sound bank yet.
-    missing: BTreeSet<u64>,
-    /// Every array of this run, those of earlier commands too.
-    arrays: Vec<Array>,
-    /// The shards that this command has submitted, which it does once only.
-    submitted: HashSet<u64>,
-}
-
-impl Supervisor<'_> {
-    fn finish(&mut self, options: &[String]) -> Result<(), Failure> {
-        let (start, mut last_looks, mut silences) = (Instant::now(), 0, 0);
-        self.collect()?;
-        self.announce();
-        while !self.missing.is_empty() {
-            // The queue is read before the folder, so that a task that ends in between is not run again.
-            let queue = slurm::queued(&self.arrays);
-            self.collect()?;
-            match queue {
-                Ok(queue) => {
-                    silences = 0;
-                    let queued: HashSet<_> = queue.iter().map(|&(_, shard)| shard).collect();
-                    let idle = self.missing.iter().copied().filter(|it| !queued.contains(it));
-                    let (ended, new): (Vec<_>, Vec<_>) =
-                        idle.partition(|it| self.submitted.contains(it));
-                    self.submit(&new, options)?;
-                    last_looks = if ended.len() == self.missing.len() { last_looks + 1 } else { 0 };
-                }
-                Err(_) if silences < SILENCES => silences += 1,
-                Err(why) => return Err(Diagnostic::error(why).note(self.how_to_go_on()).into()),
-            }
-            if self.missing.is_empty() {
-                break;
-            }
-            if last_looks > LAST_LOOKS {
-                return Err(self.failure().into());
-            }
-            self.pause((start.elapsed() / 20).clamp(SHORTEST_PAUSE, LONGEST_PAUSE))?;
-        }
-        Ok(())
-    }
-
-    fn announce(&mut self) {
-        let (folder, shards) = (self.folder.path.display(), self.job.shards);
-        let done = shards - self.missing.len() as u64;
-        let state = say!(
-            "{done} of {shards} shards are done in \"{folder}\"",
-            "{done} parts sur {shards} sont faites dans \"{folder}\""
-        );
-        self.session.tell(Tone::Progress, &state);
-    }
-
-    /// Takes note of the banks that have come. One that is not its whole shard is set aside.
-    fn collect(&mut self) -> Result<(), Message> {
-        let come: Vec<_> =
-            self.missing.iter().copied().filter(|&it| self.folder.bank(it).exists()).collect();
-        for shard in come {
-            let file = self.folder.bank(shard);
-            let Err(why) = self.job.check(shard, &file) else {
-                self.missing.remove(&shard);
-                continue;
-            };
-            let aside = file.with_extension("rejected");
-            std::fs::rename(&file, &aside)
-                .map_err(|error| why.detailed(&Message::verbatim(error)))?;
-            let aside = aside.display();
-            let moved = say!(
-                "it is set aside as \"{aside}\"",
-                "il est mis de côté sous le nom \"{aside}\""
-            );
-            self.session.report(Diagnostic::warning(why).note(moved));
-        }
-        Ok(())
-    }
-
-    /// Submits `shards`, in as many arrays as Slurm's limit on indices demands.
-    fn submit(&mut self, shards: &[u64], options: &[String]) -> Result<(), Message> {
-        if shards.is_empty() {
-            return Ok(());
-        }
-        let (size, folder) = (slurm::most_tasks(), self.folder);
-        let offset = |shard: &u64| (shard - 1) / size * size;
-        for shards in shards.chunk_by(|a, b| offset(a) == offset(b)) {
-            let array = slurm::submit(
-                &folder.file(SCRIPT),
-                &folder.path,
-                shards,
-                offset(&shards[0]),
-                options,
-            )?;
-            self.submitted.extend(shards);
-            let (id, list) = (array.id, slurm::list(shards));
-            self.arrays.push(array);
-            folder.note_arrays(&self.arrays)?;
-            let told = say!(
-                "submitted shards {list} as job {id}",
-                "parts {list} soumises dans le job {id}"
-            );
-            self.session.tell(Tone::Progress, &told);
-        }
-        Ok(())
-    }
-
-    /// Waits and shows the progress, unless Ctrl-C is pressed.
-    fn pause(&mut self, pause: Duration) -> Result<(), Diagnostic> {
-        let (job, end) = (self.job, Instant::now() + pause);
-        let stories =
-            |shards: &mut dyn Iterator<Item = u64>| shards.map(|it| job.stories(it)).sum::<u64>();
-        let total = stories(&mut (1..=job.shards));
-        let done = total - stories(&mut self.missing.iter().copied());
-        while self.session.interrupt().requests() == 0 {
-            if Instant::now() >= end {
-                return Ok(());
-            }
-            self.session.show_progress(done, total);
-            std::thread::sleep(SHORTEST_PAUSE / 2);
-        }
-        let queue = slurm::queued(&self.arrays).unwrap_or_default();
-        let ids: BTreeSet<_> = queue.iter().map(|(id, _)| id.to_string()).collect();
-        let ids = Vec::from_iter(ids).join(" ");
-        let cancel = say!(
-            "its tasks go on, unless you stop them with `scancel {ids}`",
-            "ses tâches continuent, sauf si vous les arrêtez par `scancel {ids}`"
-        );
-        let mut error = Diagnostic::error(say!(
-            "interrupted before the end of the run",
-            "interrompu avant la fin de la simulation"
-        ));
-        error.notes.extend((!queue.is_empty()).then_some(cancel));
-        Err(error.note(self.how_to_go_on()))
-    }
-
-    fn how_to_go_on(&self) -> Message {
-        let (done, shards) = (self.job.shards - self.missing.len() as u64, self.job.shards);
-        say!(
-            "{done} of {shards} shards are done; the same command runs only the others",
-            "{done} parts sur {shards} sont faites ; la même commande ne lance que les autres"
-        )
-    }
-
-    /// The error for tasks that have ended with no bank, with the end of the first output that there is.
-    fn failure(&self) -> Diagnostic {
-        let list = slurm::list(&Vec::from_iter(self.missing.iter().copied()));
-        let mut error = Diagnostic::error(say!(
-            "these shards are missing, for their tasks failed or were cancelled: {list}",
-            "ces parts manquent, car leurs tâches ont échoué ou ont été annulées : {list}"
-        ))
-        .note(self.how_to_go_on());
-        let logs = self.missing.iter().map(|&shard| self.folder.log(shard));
-        let logs =
-            logs.chain([self.folder.file(SLURM_LOG)]).flat_map(|it| moca_net::Source::read(&it));
-        error.notes.extend(logs.filter(|log| !log.text().trim().is_empty()).take(1).map(|log| {
-            let lines: Vec<_> = log.text().trim_end().lines().collect();
-            let (name, end) =
-                (log.name(), lines[lines.len().saturating_sub(LOG_LINES)..].join("\n"));
-            say!("\"{name}\" ends with:\n{end}", "\"{name}\" se termine par :\n{end}")
-        }));
-        error
-    }
 }
