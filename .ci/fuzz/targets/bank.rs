@@ -18,8 +18,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(Bank::from_bytes(&bank.to_bytes().unwrap()).unwrap().to_bytes(), bank.to_bytes());
     _ = bank.clone().merge(&bank, Capacity::default());
     let (net, language) = (&Net::new("N"), Language::English);
-    let report =
-        Report { net, bank_name: "def", bank: &bank, precision: 6, language, abridged: true };
+    let report = Report {
+        net,
+        bank_name: "def",
+        bank: &bank,
+        provenance: &Default::default(),
+        precision: 6,
+        language,
+        abridged: true,
+    };
     Format::BUILT_IN
         .iter()
         .filter_map(|name| Format::built_in(name, language))
