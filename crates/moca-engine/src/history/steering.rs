@@ -24,7 +24,7 @@ impl History {
         if !self.chosen.is_empty() || self.due.count() == 0 {
             return Ok(());
         }
-        if program.joint_firing || self.due.count() == 1 {
+        if program.joint_firing {
             let due = self.due.indexes(program).iter();
             self.chosen.extend(due.map(|index| (program.calendar_order[index], 0)));
         } else {

@@ -22,7 +22,7 @@ impl Conflict {
         self.rivals.iter().enumerate().map(move |(rank, rival)| (rival.0, chance(rank)))
     }
 
-    /// Finds the rivals among `due`, which holds calendar indexes and is not empty.
+    /// Finds the rivals among `due`, which holds calendar indexes.
     pub fn settle(
         &mut self,
         program: &Executable,
@@ -32,6 +32,11 @@ impl Conflict {
         let is_weighted = |id: u32| program.details[id].weight.is_some();
         self.rivals.clear();
         self.weights.clear();
+        // The priority of a transition that has no rival is not read.
+        if due.iter().nth(1).is_none() {
+            self.rivals.extend(due.iter().map(|index| (program.calendar_order[index], 0)));
+            return Ok(());
+        }
         let (mut from, mut best_fixed, mut any_weighted) = (0, None, false);
         while let Some(index) = due.first(from, program.calendar_order.len() as u32) {
             from = index + 1;

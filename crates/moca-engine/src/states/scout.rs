@@ -197,7 +197,7 @@ impl<'a> Scout<'a> {
                 let due = position.due.iter().map(|index| program.calendar_order[index]);
                 let ready = position.ready.iter().map(|rank| program.immediates[rank]);
                 firers.extend(ready.map(|id| (id, UNDECIDED)));
-                if firers.is_empty() && (program.joint_firing || position.due.iter().count() < 2) {
+                if firers.is_empty() && program.joint_firing {
                     firers.extend(due.map(|id| (id, UNDECIDED)));
                 } else if firers.is_empty() {
                     self.conflict.settle(program, &mut position.machine, &position.due)?;

@@ -155,22 +155,12 @@ impl Generator {
             self.firers.extend(set.iter().map(firer));
             return self.add_move(space, position, cause(1.0), 0);
         }
-        match position.due.iter().nth(1) {
-            Some(_) => self.conflict.settle(program, &mut position.machine, &position.due)?,
-            // The priority of a transition that has no rival is not read.
-            None => {
-                self.conflict.weights.clear();
-                self.conflict.rivals.clear();
-                self.conflict
-                    .rivals
-                    .extend(position.due.iter().map(|it| (program.calendar_order[it], 0)));
-            }
+        let mut conflict = std::mem::take(&mut self.conflict);
+        conflict.settle(program, &mut position.machine, &position.due)?;
+        for (id, probability) in conflict.odds() {
+            self.add_lone_move(space, position, cause(probability), id)?;
         }
-        let total: f64 = self.conflict.weights.iter().sum();
-        for rank in 0..self.conflict.rivals.len() {
-            let probability = self.conflict.weights.get(rank).map_or(1.0, |weight| weight / total);
-            self.add_lone_move(space, position, cause(probability), self.conflict.rivals[rank].0)?;
-        }
+        self.conflict = conflict;
         Ok(())
     }
 
