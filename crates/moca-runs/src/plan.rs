@@ -116,15 +116,29 @@ pub struct Accuracy {
     pub state: Option<String>,
 }
 
+impl Accuracy {
+    /// That of every observer, if either error is given.
+    pub fn of_all(ratio: Option<f64>, absolute: Option<f64>) -> Option<Accuracy> {
+        ratio.or(absolute).map(|_| Accuracy { ratio, absolute, state: None })
+    }
+}
+
 impl Plan {
     /// The histories of a run for which neither its caller nor its model gives a number.
     pub const USUAL_STORIES: u64 = 10_000;
     /// The default ceiling of a run to an accuracy, which a mean of 0 never reaches.
-    pub const MOST_STORIES: u64 = 10_000_000;
+    const MOST_STORIES: u64 = 10_000_000;
 
     /// A plain run of `stories` histories.
     pub fn new(stories: u64, seed: f64) -> Plan {
         Plan { stories: Count::More(stories), seed, ..Plan::default() }
+    }
+
+    /// Gives it these `stories`. With none it keeps its own, unless it can stop at an accuracy.
+    pub fn with_stories(self, stories: Option<u64>) -> Plan {
+        let ceiling =
+            (self.accuracy.is_some() && self.tries.is_none()).then_some(Plan::MOST_STORIES);
+        Plan { stories: stories.or(ceiling).map_or(self.stories, Count::More), ..self }
     }
 
     /// A bank with none of its histories of `net`.

@@ -83,27 +83,22 @@ impl Method {
 
 impl Simulation {
     pub(crate) fn plan(&self, study: &Study) -> Result<Plan, Message> {
-        let (ratio, absolute) = (self.accuracy, self.absolute_accuracy);
-        let accuracy = ratio.or(absolute).map(|_| Accuracy { ratio, absolute, state: None });
-        let usual = match accuracy.is_some() && self.tries.is_none() {
-            true => Plan::MOST_STORIES,
-            false => study.stories().unwrap_or(Plan::USUAL_STORIES),
-        };
+        let usual = study.stories().unwrap_or(Plan::USUAL_STORIES);
         let levels = (!self.quantiles.is_empty()).then(|| Levels::new(self.quantiles.clone()));
         let mut plan = Plan {
             tries: self.tries.map(|sets| Tries { sets: Count::More(sets), ..Tries::default() }),
-            accuracy,
+            accuracy: Accuracy::of_all(self.accuracy, self.absolute_accuracy),
             quantiles: levels.transpose()?,
             sequences: as_in_a_net(&self.sequences),
             rare: self.rare.as_deref().map(|it| composed(it).into()),
             shard: self.shard.map(|(index, count)| Shard { index, count }),
             threads: self.threads.unwrap_or(0),
-            ..Plan::new(self.stories.unwrap_or(usual), self.seed.unwrap_or(Options::default().seed))
+            ..Plan::new(usual, self.seed.unwrap_or(Options::default().seed))
         };
         let settings = &mut plan.settings;
         settings.max_loop = self.max_loop.unwrap_or(settings.max_loop);
         settings.capacity.histogram = self.max_histo.unwrap_or(settings.capacity.histogram);
-        Ok(plan)
+        Ok(plan.with_stories(self.stories))
     }
 }
 

@@ -11,14 +11,9 @@ use moca_study::{Access, Method};
 
 pub fn run(session: &mut Session, run: &Run, common: &Common, ctrl_c: &CtrlC) -> Status {
     let whole_plan = |session: &Session, net: &str| {
-        let mut plan = plan(session, net, &run.simulation)?;
-        plan.shard = run.shard;
-        let (ratio, absolute) = (run.accuracy, run.absolute_accuracy);
-        plan.accuracy = ratio.or(absolute).map(|_| Accuracy { ratio, absolute, state: None });
-        if plan.accuracy.is_some() && run.simulation.stories.is_none() && plan.tries.is_none() {
-            plan.stories = Count::More(Plan::MOST_STORIES);
-        }
-        Ok::<_, Diagnostic>(plan)
+        let accuracy = Accuracy::of_all(run.accuracy, run.absolute_accuracy);
+        let plan = Plan { shard: run.shard, accuracy, ..plan(session, net, &run.simulation)? };
+        Ok::<_, Diagnostic>(plan.with_stories(run.simulation.stories))
     };
     if let Some(question) = variants::question(&run.variants, &run.state) {
         let method = |it: &Session, net: &str| Ok(Method::Simulate(whole_plan(it, net)?.into()));
