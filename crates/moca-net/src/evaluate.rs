@@ -41,12 +41,10 @@ impl Net {
 
     /// The values of the constants, with uncertain ones at their mean.
     pub fn constant_values(&self) -> Result<Constants<'_>, Problem> {
-        let mut constants = Constants { net: self, values: Vec::new() };
+        let mut constants = Constants::none_of(self);
         for (id, constant) in self.each_constant() {
             let value = constant.value.evaluate_as(constant.ty, &mut constants);
-            constants
-                .values
-                .push(value.map_err(|why| Problem::error(Site::Constant(id), why.message()))?);
+            constants.push(value.map_err(|why| Problem::error(Site::Constant(id), why.message()))?);
         }
         Ok(constants)
     }
@@ -59,7 +57,17 @@ pub struct Constants<'a> {
     values: Vec<Value>,
 }
 
-impl Constants<'_> {
+impl<'a> Constants<'a> {
+    /// A scope in which no constant of `net` has its value yet.
+    pub fn none_of(net: &'a Net) -> Self {
+        Constants { net, values: Vec::new() }
+    }
+
+    /// Gives the next constant its value.
+    pub fn push(&mut self, value: Value) {
+        self.values.push(value);
+    }
+
     /// The value of one constant.
     pub fn get(&self, constant: ConstantId) -> Value {
         self.values[constant.index()]

@@ -1,6 +1,8 @@
 //! Banks: results that know their net and their histories, so that they can go on and merge.
 
-use crate::{Capacity, Computation, Description, Ledger, Levels, Numbering, Results, Sequences};
+use crate::{
+    Capacity, Computation, Description, Ledger, Levels, Numbering, Results, Sequences, mix,
+};
 use moca_net::{Diagnostic, Fingerprint, Message, Net, ObserverId, say};
 use std::ops::Range;
 use std::sync::Arc;
@@ -79,13 +81,6 @@ impl Bank {
         }
     }
 
-    /// A bank with the `results` of the first histories of `seed`.
-    pub fn from_results(name: impl Into<String>, net: &Net, seed: f64, results: Results) -> Bank {
-        let mut bank = Bank::new(name, net);
-        bank.note_histories(Numbering::of_seed(seed), 0..results.samples);
-        Bank { results, ..bank }
-    }
-
     /// A bank with no history of a rare-event run for `observer`, whose guide is made in the way `guide`.
     pub fn weighted(name: impl Into<String>, net: &Net, observer: ObserverId, guide: u32) -> Bank {
         let description = Some(Description::of_some(net, Some(&[observer])).into());
@@ -158,14 +153,14 @@ impl Bank {
             last_set.map_or(0, |(seed, number)| seed.to_bits().wrapping_add(number)),
             self.unfinished.as_ref().map_or(0, |it| it.results.samples),
         ];
-        let mut hash = position.into_iter().fold(0, |hash, word| scatter(hash ^ word));
+        let mut hash = position.into_iter().fold(0, |hash, word| mix(hash ^ word));
         loop {
             const SMALLEST: u64 = 100_000_000_000;
             let seed = (SMALLEST + hash % (9 * SMALLEST)) as f64;
             if self.holdings().all(|(_, it, _)| it.ranks_in(Numbering::of_seed(seed)).is_empty()) {
                 return seed;
             }
-            hash = scatter(hash);
+            hash = mix(hash);
         }
     }
 
@@ -386,12 +381,4 @@ impl Bank {
             && (own.has_limits() || !others.has_limits())
             && others.observers.iter().all(|it| own.observer(&it.name).is_some())
     }
-}
-
-/// The SplitMix64 step.
-fn scatter(word: u64) -> u64 {
-    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ (word >> 31)
 }

@@ -21,6 +21,7 @@ mod ledger;
 mod paired;
 mod results;
 mod sequences;
+mod split_mix;
 mod spread;
 mod weighed;
 mod weighing;
@@ -46,5 +47,6 @@ pub use results::{
     Capacity, End, ObserverResults, PlaceResults, Results, Series, TransitionResults,
 };
 pub use sequences::{Sequence, Sequences};
+pub use split_mix::mix;
 pub use spread::{Levels, Spread};
 pub use weighing::{Support, Weighing, Weights};

@@ -26,6 +26,12 @@ fn bank(name: &str, seed: f64, samples: &[f64]) -> Bank {
     bank_of(&net(), name, seed, samples)
 }
 
+fn holding(name: &str, net: &Net, seed: f64, results: Results) -> Bank {
+    let mut bank = Bank::new(name, net);
+    bank.record(Numbering::of_seed(seed), 0, &results, CAPACITY);
+    bank
+}
+
 fn bank_of(net: &Net, name: &str, seed: f64, samples: &[f64]) -> Bank {
     let mut results = Results { samples: samples.len() as u64, ..Results::empty(net) };
     results.estimators_mut().for_each(|it| *it = samples.iter().copied().collect());
@@ -37,7 +43,7 @@ fn bank_of(net: &Net, name: &str, seed: f64, samples: &[f64]) -> Bank {
     results.observers[0].chronogram = Some(sum.mean(results.samples));
     let mut sequences = Sequences::new("Arrêt");
     samples.iter().for_each(|_| sequences.add(Some(&[0, 0])));
-    let mut bank = Bank::from_results(name, net, seed, results);
+    let mut bank = holding(name, net, seed, results);
     bank.record_sequences(&sequences);
     bank
 }
@@ -119,7 +125,7 @@ fn a_merge_pools_the_histories_and_an_addition_takes_the_means() {
 fn what_would_give_a_wrong_number_is_refused_and_changes_nothing() {
     let other_net = Net { duration: 5.0, ..net() };
     let foreign = Results { samples: 1, ..Results::empty(&other_net) };
-    let foreign = Bank::from_results("foreign", &other_net, 9.0, foreign);
+    let foreign = holding("foreign", &other_net, 9.0, foreign);
     let (plain, fresh) = (bank("a", 1.0, &[1.0, 3.0]), bank("c", 3.0, &[1.0]));
     let [merge, add] = [Bank::merge, Bank::add];
     for (target, operation, source, complaint) in [

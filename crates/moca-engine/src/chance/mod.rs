@@ -12,4 +12,4 @@ pub(crate) use laws::{RecentSamplers, Sampler};
 pub use life::Life;
 pub use parameters::ParameterSet;
 pub use random::Streams;
-pub(crate) use random::{Random, accumulate, fraction, mix};
+pub(crate) use random::{Random, accumulate, fraction};

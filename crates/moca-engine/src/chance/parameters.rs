@@ -1,7 +1,8 @@
 //! The parameter sets of a double-trigger run.
 
-use super::{Streams, laws, mix};
-use moca_net::{Expr, Net, Problem, Scope, Severity, Undefined, Value};
+use super::{Streams, laws};
+use moca_net::{Constants, Expr, Net, Problem, Severity};
+use moca_stats::mix;
 
 /// One parameter set of a double-trigger run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +34,7 @@ impl ParameterSet {
 fn draw_parameters(net: &Net, streams: Streams) -> Result<Net, Problem> {
     let mut random = streams.of(0);
     let mut drawn = net.clone();
-    let mut scope = DrawnConstants { net, values: Vec::new() };
+    let mut scope = Constants::none_of(net);
     let mut problem = None;
     // Constants come first and in order, so each draw sees the drawn values of those that it uses.
     drawn.each_expr_mut(|site, expr| {
@@ -48,7 +49,7 @@ fn draw_parameters(net: &Net, streams: Streams) -> Result<Net, Problem> {
         });
         if let moca_net::Site::Constant(id) = site {
             let value = outcome.and_then(|()| expr.evaluate_as(net[id].ty, &mut scope));
-            scope.values.push(*value.as_ref().unwrap_or(&net[id].ty.zero()));
+            scope.push(*value.as_ref().unwrap_or(&net[id].ty.zero()));
             outcome = value.map(drop);
         }
         if let Err(why) = outcome {
@@ -57,20 +58,4 @@ fn draw_parameters(net: &Net, streams: Streams) -> Result<Net, Problem> {
     });
     let invalid = || drawn.validate().into_iter().find(|it| it.severity == Severity::Error);
     problem.or_else(invalid).map_or(Ok(drawn), Err)
-}
-
-struct DrawnConstants<'a> {
-    net: &'a Net,
-    values: Vec<Value>,
-}
-
-impl Scope for DrawnConstants<'_> {
-    fn net(&self) -> &Net {
-        self.net
-    }
-
-    fn read(&mut self, leaf: &Expr) -> Result<Value, Undefined> {
-        let Expr::Constant(constant) = leaf else { return Err(Undefined::NotConstant) };
-        self.values.get(constant.index()).copied().ok_or(Undefined::NotConstant)
-    }
 }

@@ -1,5 +1,6 @@
 //! The random streams. Saved banks go on from them, so they must never change.
 
+use moca_stats::mix;
 use rand::{Rng, SeedableRng};
 use rand_distr::Distribution;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -30,15 +31,6 @@ impl Streams {
         }
         Random(Xoshiro256PlusPlus::from_seed(seed))
     }
-}
-
-/// The SplitMix64 step: a one-to-one function that scatters its argument.
-#[inline]
-pub(crate) fn mix(word: u64) -> u64 {
-    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ (word >> 31)
 }
 
 /// The stream of one history.

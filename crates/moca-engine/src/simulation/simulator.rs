@@ -18,6 +18,13 @@ pub struct Settings {
     pub keeps_spread: bool,
 }
 
+impl Settings {
+    /// The firings that a history of `program` may make with no time passing.
+    pub(super) fn most_firings(&self, program: &Executable) -> u64 {
+        self.max_loop.saturating_add(program.transitions.len() as u64)
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Settings { max_loop: 1000, capacity: Capacity::default(), keeps_spread: false }
@@ -87,8 +94,7 @@ impl Simulator {
     /// A history that has not started.
     pub(crate) fn history(&self, settings: &Settings) -> History {
         let mut history = self.initial.clone();
-        history.most_firings =
-            settings.max_loop.saturating_add(self.program.transitions.len() as u64);
+        history.most_firings = settings.most_firings(&self.program);
         history.recorder.keep_dates(&self.layout.empty, settings.capacity.histogram);
         history
     }

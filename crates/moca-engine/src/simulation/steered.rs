@@ -27,7 +27,7 @@ impl Steering {
         unmeasured.observers.iter_mut().for_each(|it| it.chronogram = None);
         let fresh = History::new(program, Recorder::new(program, &unmeasured));
         let (mut initial, prepared) = super::simulator::prepare(program, fresh, net, build)?;
-        initial.most_firings = settings.max_loop.saturating_add(net.transitions.len() as u64);
+        initial.most_firings = settings.most_firings(program);
         let (initial, key) = (initial.steered(Ages::new(net, program)), space.key_of_values());
         Ok(Steering { space, initial, prepared, key })
     }

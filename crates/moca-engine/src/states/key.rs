@@ -4,9 +4,9 @@
 //! the machine at the cost of what changes.
 
 use crate::base::{BitSet, Table};
-use crate::chance::mix;
 use crate::machine::{Executable, Machine, Visit};
 use crate::program::{Field, Program};
+use moca_stats::mix;
 
 /// A difference up to this shares a byte with the distance from the previous field.
 const SMALL: u64 = 7;
