@@ -33,6 +33,13 @@ fn a_name_serves_wherever_a_number_does() {
 }
 
 #[test]
+fn a_warning_quotes_a_place_by_its_name() {
+    let net = "net N { OPT: duration 1; PL: Spares, Used; AI: #Spares = 3;
+      TR: Use AM Spares 1 AV Used 1 LOI exp #Spares / 4; };";
+    script(net).succeeds().says("`#Spares/4` divides two integers");
+}
+
+#[test]
 fn a_place_with_no_number_takes_none_that_the_net_uses() {
     let net = |body: &str| script(format!("net N {{ OPT: duration 1; {body} }}; display net N;"));
     let mixed = net("PL: Spare, 7 Up; TR: AM Up 1, Spare 1 AV 9 1; AI: #7 = 1, #Spare = 1;");

@@ -96,7 +96,7 @@ impl Study {
         let net = &self.net;
         let old_times =
             (net.times == earlier.times).then(|| net.times_left_behind(earlier.duration));
-        let pitfalls = net.pitfalls(Some(earlier), moca_syntax::print_expr);
+        let pitfalls = net.pitfalls(Some(earlier), moca_syntax::print_expr_by_name);
         let problems = pitfalls.into_iter().chain(old_times.flatten());
         problems.map(|it| self.origins.locate(net, &it)).collect()
     }

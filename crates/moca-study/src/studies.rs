@@ -14,7 +14,7 @@ impl Studies {
         for mut translation in nets {
             warnings.append(&mut translation.warnings);
             let Translation { net, origins, .. } = &translation;
-            let pitfalls = net.pitfalls(None, moca_syntax::print_expr);
+            let pitfalls = net.pitfalls(None, moca_syntax::print_expr_by_name);
             warnings.extend(pitfalls.iter().map(|it| origins.locate(net, it)));
             let aliases = std::mem::take(&mut translation.aliases);
             let mut study = Study::new(translation);
