@@ -208,7 +208,6 @@ fn what_a_rare_event_run_does_not_give_is_refused_or_said() {
     let run = |more: &str| folder.call(&format!("run plant.net --stories 300 {more}"));
     run("--rare Lots").fails_with("did you mean `Lost`?");
     run("--rare Lost --sequences One").fails_with("of that state alone");
-    run("--rare Lost --vary RATE=1e-5").fails_with("`rare` is for a single run");
     run("--rare Lost --quantiles 50").fails_with("has no `quantiles`");
     folder
         .script("load \"plant.net\"; simul N {story 9 rare Lost accuracy 0.1 One};")
@@ -248,4 +247,54 @@ fn a_workbook_flags_the_sequences_that_the_listing_does() {
     let sheets = crate::deliverables::sheets(&folder, "site.xlsx");
     let (_, rows) = sheets.iter().find(|it| it.0 == "Sequences").unwrap();
     assert!(rows[1].last().unwrap().to_string().contains("unreliable"), "{rows:?}");
+}
+
+#[test]
+fn designs_are_compared_however_rare_their_state() {
+    let (folder, call) = (three_units(), "run plant.net --rare Lost --stories 2000 --vary");
+    let vary = |more: &str| {
+        let (start, more) = (call.split(' '), more.split(' '));
+        folder.moca(&Vec::from_iter(start.chain(["RATE=1e-5 2e-5"]).chain(more)))
+    };
+    let outcome = quiet(vary("--format csv --threads 1"));
+    let [first, second] = [1e-5, 2e-5].map(|rate| down(rate).powi(3));
+    outcome.record(&[("statistic", "probability")]).estimates(second);
+    let difference = outcome.record(&[("statistic", "probability_difference")]);
+    difference.estimates(second - first);
+    assert!(difference.number("ci90") < 0.1 * second, "{difference:?}");
+    assert_eq!(vary("--format csv --threads 3").output, outcome.output);
+    let listing = quiet(vary("--state Lost")).prints("Rare-event simulation");
+    assert!(!listing.output.contains("unreliable"), "{}", listing.output);
+    vary("--state One").fails_with("the method cannot be about `Lost`");
+}
+
+#[test]
+fn a_rare_goal_is_allocated_only_on_intervals_that_can_be_trusted() {
+    let allocate = |stories| {
+        let question = ["--allocate", "RATE=from 1e-6 to 1e-4", "--goal", "Lost < 1e-10"];
+        let run = ["run", "plant.net", "--rare", "Lost", "--format", "json", "--stories", stories];
+        three_units().moca(&[&run[..], &question].concat()).succeeds()
+    };
+    let limit = &allocate("1000").json()["limits"][0];
+    for (end, ratios) in [("meets", 0.7..1.1), ("misses", 0.9..1.4)] {
+        let ratio = down(limit[end].as_f64().unwrap()).powi(3) / 1e-10;
+        assert!(ratios.contains(&ratio), "{limit}");
+    }
+    // Even the values that are decades from the goal stay open.
+    let short = allocate("100").says("cannot be trusted").json();
+    assert_eq!(short["outcome"], "open");
+}
+
+#[test]
+fn what_acts_on_a_rare_state_is_ranked() {
+    let call = "run plant.net --rare Lost --sensitivity Lost --stories 3000 --format csv";
+    let outcome = three_units().call(call).succeeds().says("no way to the state");
+    let [low, own, high] = [0.9e-5, 1e-5, 1.1e-5].map(|rate| down(rate).powi(3));
+    let elasticity = outcome.record(&[("name", "RATE"), ("measure", "elasticity")]);
+    elasticity.estimates((high - low) / (0.2 * own));
+    assert!(elasticity.0["remark"].is_empty(), "{elasticity:?}");
+    // Without that failure the histories are plain ones, which cannot show a figure to be 0.
+    let change = outcome.record(&[("name", "Fail1"), ("measure", "change")]);
+    change.estimates(-own);
+    assert_eq!(change.0["remark"], "unreliable");
 }

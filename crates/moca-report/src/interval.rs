@@ -3,10 +3,7 @@
 use crate::{Report, number};
 use moca_net::{Message, Statistic, say};
 use moca_stats::hoeffding::largest_sample;
-use moca_stats::{Computed, Estimator};
-
-/// With fewer hits than this, ± 1.64 σ/√N misses the true mean much more often than one time in ten.
-pub const LEAST_HITS: u64 = 30;
+use moca_stats::{Computed, Estimator, LEAST_HITS};
 
 /// What is known of the samples before any is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +28,6 @@ impl Scale {
         let is_boolean = report.bank.description().is_some_and(|it| it.is_boolean[observer]);
         match statistic {
             _ if let Some(weighted) = Scale::of_weights(report) => weighted,
-
             Statistic::Probability => Scale::Probability,
             Statistic::Entries => Scale::of_count(report),
             Statistic::FirstEntry => Scale::Date,
@@ -41,8 +37,7 @@ impl Scale {
 
     /// That of every figure, if the histories have weighted branches.
     pub fn of_weights(report: &Report) -> Option<Scale> {
-        let weighing = report.results().weighing.as_ref().filter(|it| it.is_branched)?;
-        Some(Scale::Weighted(weighing.least_hits().max(LEAST_HITS as f64)))
+        report.results().least_weighted_hits().map(Scale::Weighted)
     }
 
     /// That of a number of events or of tokens. Its mean over a parameter set is not whole.

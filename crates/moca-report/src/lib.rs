@@ -34,7 +34,6 @@ pub use drawing::dot;
 pub use findings::FindingsReport;
 pub use findings_format::FindingsFormat;
 pub use format::{Format, STARTUP_FILE};
-pub use interval::LEAST_HITS;
 pub use language::{Selector, SyntaxError};
 pub use provenance::Provenance;
 pub use report::{Rendered, Report};

@@ -1,6 +1,6 @@
 //! The `csv` and `json` result tables.
 
-use crate::interval::{self, LEAST_HITS, Scale};
+use crate::interval::{self, Scale};
 use crate::{CsvTable, Report, curves, number, quantiles, sequences, spreadsheet_text};
 use moca_net::Instant;
 use moca_stats::{Estimator, Results};
@@ -162,7 +162,7 @@ struct SupportRow {
 }
 
 fn support_rows(results: &Results) -> impl Iterator<Item = SupportRow> {
-    let least = results.weighing.as_ref().map_or(0.0, |it| it.least_hits()).max(LEAST_HITS as f64);
+    let least = results.least_weighted_hits().unwrap_or(f64::INFINITY);
     results.supports().map(move |it| SupportRow {
         statistic: it.statistic.name(),
         hits: it.hits,

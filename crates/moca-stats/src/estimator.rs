@@ -1,5 +1,8 @@
 //! The mean and the variance of a sample, by the recurrences of annex C of the Moca-RP manual.
 
+/// With fewer hits than this, ± 1.64 σ/√N misses the true mean much more often than one time in ten.
+pub const LEAST_HITS: u64 = 30;
+
 /// A mean that was computed, not sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Computed {

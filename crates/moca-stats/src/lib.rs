@@ -34,7 +34,7 @@ pub use cuts::{BasicEvent, CutSet, Cuts, Gate, GateInput, Importance};
 pub use description::{Description, Parameter};
 pub use distribution::{Distribution, Quantile};
 pub use distributions::Distributions;
-pub use estimator::{Computed, Estimator};
+pub use estimator::{Computed, Estimator, LEAST_HITS};
 pub use findings::{
     Allocation, Answer, ConstantEffect, Design, Designs, FailureEffect, Findings, Goal, Limit,
     Sensitivity, Trial, Verdict,

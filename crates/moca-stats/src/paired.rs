@@ -4,7 +4,7 @@
 //! another. So the spread of a contrast over the batches gives its interval, whatever that correlation is.
 
 use crate::distribution::EXACT_Z90 as Z;
-use crate::{Bank, Estimator, Results};
+use crate::{Bank, Estimator, LEAST_HITS, Results};
 use moca_net::{Instant, Statistic};
 
 /// With fewer batches that tell two runs apart, an interval misses much more often than one time in ten.
@@ -214,7 +214,18 @@ fn margin(terms: &[(f64, &Paired)], figure: Figure) -> Margin {
     match runs[0].iter().zip(&runs[1]).filter(differs).count() {
         0 => Margin::NeverDiffered,
         1..LEAST_BATCHES => Margin::Doubtful(half),
-        _ if largest > total / 2.0 => Margin::Doubtful(half),
+        _ if largest > total / 2.0 || lacks_weighted_hits(terms, figure) => Margin::Doubtful(half),
         _ => Margin::Interval(half),
     }
+}
+
+/// Whether any of some runs has weighted branches, and one of them has too few hits for an interval. Plain histories
+/// that have not seen a state say nothing at the scale of weighted ones.
+fn lacks_weighted_hits(terms: &[(f64, &Paired)], figure: Figure) -> bool {
+    let least = |run: &Paired| run.bank.results().least_weighted_hits();
+    let lacks = |&(_, run): &(f64, &Paired)| {
+        let hits = run.estimator(figure).map_or(0.0, |it| it.hits(0.0));
+        hits < least(run).unwrap_or(LEAST_HITS as f64)
+    };
+    terms.iter().any(|(_, run)| least(run).is_some()) && terms.iter().any(lacks)
 }

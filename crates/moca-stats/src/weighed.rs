@@ -1,6 +1,6 @@
 //! The results of a rare-event run.
 
-use crate::{Estimator, Results, Support, Weighing, Weights};
+use crate::{Estimator, LEAST_HITS, Results, Support, Weighing, Weights};
 use moca_net::{Message, Net, ObserverId, Statistic, say};
 
 impl Results {
@@ -52,6 +52,12 @@ impl Results {
                 largest_share,
             })
         })
+    }
+
+    /// The effective hits that an interval needs, if its histories have weighted branches.
+    pub fn least_weighted_hits(&self) -> Option<f64> {
+        let weighing = self.weighing.as_ref().filter(|it| it.is_branched)?;
+        Some(weighing.least_hits().max(LEAST_HITS as f64))
     }
 
     /// The method of a rare-event run, in a few words.

@@ -3,9 +3,8 @@
 use crate::Analysis;
 use moca_engine::states::Markov;
 use moca_net::{Diagnostic, LawKind, Message, ObserverId, Statistic, Transition, say};
-use moca_report::LEAST_HITS;
 use moca_runs::{Campaign, Control, Event, Outcome, Plan, RunError};
-use moca_stats::{Bank, Series};
+use moca_stats::{Bank, LEAST_HITS, Series};
 
 /// With fewer histories, few hits say that the run is short rather than that the state is rare.
 const ENOUGH_TO_TELL: u64 = 1000;
@@ -48,7 +47,6 @@ impl Analysis {
         if Markov::of(&slice.net).is_err() || slice.net.transitions.iter().any(is_constant) {
             return Some(hint);
         }
-
         Some(say!(
             "{hint}, and `moca solve --state {name}` computes it",
             "{hint}, et `moca solve --state {name}` le calcule",

@@ -114,19 +114,33 @@ impl<'a> FindingsReport<'a> {
     /// What each run has in common with the others, then `more`.
     pub(super) fn facts(&self, more: Vec<(Message, Entry)>) -> Vec<(Message, Entry)> {
         let mut facts = self.of_bank(self.first_bank()).facts();
+        // Each run has its own.
+        facts.retain(|(name, _)| *name != say!("Hits", "Occurrences"));
         for (name, value) in &mut facts {
             if *name == say!("Histories", "Histoires") {
                 *name = say!("Histories of each run", "Histoires par simulation");
             } else if *name == say!("Method", "Méthode")
-                && self.first_bank().computation().is_some()
+                && let Some(method) = self.common_method()
             {
-                // The size of a chain, and the method itself, may differ from one variant to another.
-                *value = self
-                    .text(&say!("Calculation, with no simulation", "Calcul, sans simulation"))
-                    .into();
+                *value = self.text(&method).into();
             }
         }
         facts.into_iter().chain(more).collect()
+    }
+
+    /// The method in general, if its details, such as the size of a chain, may differ from one variant to another.
+    fn common_method(&self) -> Option<Message> {
+        match self.first_bank() {
+            bank if bank.computation().is_some() => {
+                Some(say!("Calculation, with no simulation", "Calcul, sans simulation"))
+            }
+            bank => bank.rare_state().map(|_| {
+                say!(
+                    "Rare-event simulation, where the state is rare",
+                    "Simulation d'événement rare, là où l'état est rare"
+                )
+            }),
+        }
     }
 
     /// The observer, the statistic and the time of `figure`.

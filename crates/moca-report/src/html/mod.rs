@@ -9,14 +9,14 @@ mod page;
 mod plots;
 mod spread;
 
-use crate::interval::{LEAST_HITS, Scale};
+use crate::interval::Scale;
 
 use crate::{Report, sequences};
 pub use cuts::page as page_of_cuts;
 use estimates::{estimate, estimate_columns, mean_with_interval, rounded_mean};
 pub use findings::page as page_of_findings;
 use moca_net::{Message, say};
-use moca_stats::{Estimator, Weighing};
+use moca_stats::{Estimator, LEAST_HITS, Weighing};
 use page::{Cell, Column, OPEN_ROWS, Page, document};
 
 const MOST_HISTOGRAMS: usize = 100;

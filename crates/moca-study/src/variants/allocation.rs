@@ -17,7 +17,7 @@ const MOST_TRIALS: usize = 60;
 const RESOLUTION: f64 = 1e-4;
 /// Next to 0, it stops at this share of the range.
 const NEAR_ZERO: f64 = 1e-15;
-const LEAST_HITS: f64 = moca_report::LEAST_HITS as f64;
+const LEAST_HITS: f64 = moca_stats::LEAST_HITS as f64;
 /// An event of probability e^-this has one chance in 20.
 const ONE_IN_TWENTY: f64 = 2.995_732_273_553_991;
 
@@ -190,6 +190,10 @@ fn judge(bank: &Bank, figure: Figure, goal: &Goal) -> Verdict {
     let is_settled = match (estimator.computed(), estimator.ci90()) {
         (Some(Computed::Between(low, high)), _) => agree(low, high),
         (Some(Computed::About(_)), _) => true,
+        // Nothing bounds a weighted sample, so only a sound interval tells.
+        (None, half) if let Some(least) = bank.results().least_weighted_hits() => {
+            half.is_some_and(|half| estimator.hits(0.0) >= least && agree(mean - half, mean + half))
+        }
         (None, Some(half)) if half > 0.0 && hits >= LEAST_HITS => agree(mean - half, mean + half),
         // If all the samples agree, others are rare, and are taken to differ by no more than their own size.
         (None, Some(0.0)) if top.is_none() && hits >= LEAST_HITS => {

@@ -69,7 +69,7 @@ impl<'a> Bench<'a> {
     /// The observers that the method itself names.
     pub fn states(&self) -> &'a [String] {
         match self.method {
-            Method::Simulate(_) => &[],
+            Method::Simulate(plan) => plan.rare.as_slice(),
             Method::Solve(solving, _) => &solving.states,
         }
     }
@@ -82,6 +82,11 @@ impl<'a> Bench<'a> {
                 "la question porte sur `{state}` : la méthode ne peut pas porter sur `{other}`"
             ))
         })
+    }
+
+    /// Whether the method is the one for rare events, which measures its own observer alone.
+    pub fn is_rare(&self) -> bool {
+        matches!(self.method, Method::Simulate(plan) if plan.rare.is_some())
     }
 
     /// Keeps those of `warnings` that are new.
@@ -140,20 +145,20 @@ impl<'a> Bench<'a> {
         variant: &Analysis,
         plan: &Plan,
     ) -> Result<Option<(Paired, Warnings)>, Failure> {
-        let mut bank = Bank::new(Bank::DEFAULT_NAME, variant.net());
+        let mut bank = plan.blank_bank(Bank::DEFAULT_NAME, variant.net())?;
         let size = batch_size(plan.samples().number(), bank.results());
         let mut plan = plan.clone();
         match &mut plan.tries {
             Some(tries) => tries.trace = true,
             None => plan.batch = Some(Batch { size, inc_seed: None, trace: true }),
         }
-        let (mut batches, mut seen) = (BatchSums::default(), 0);
+        let (mut batches, mut seen, mut warnings) = (BatchSums::default(), 0, Vec::new());
         let outcome = variant.simulate(&plan, &mut bank, &mut |event| match event {
             Event::Progress { done, total } => (self.listen)(Progress::of_histories(
                 total.saturating_mul(self.done).saturating_add(done),
                 total.saturating_mul(self.total),
             )),
-            Event::Warning(_) => {}
+            Event::Warning(warning) => warnings.push(Diagnostic::warning(warning.clone())),
             Event::Batch(batch) => {
                 batches.add_histories(seen as usize, batch.results());
                 seen += 1;
@@ -168,7 +173,7 @@ impl<'a> Bench<'a> {
             RunError::Fault(fault) => fault.diagnostic,
             RunError::OtherNet { .. } => unreachable!("the bank is new"),
         })?;
-        let warnings = Vec::from_iter(outcome.warning);
+        warnings.extend(outcome.warning);
         Ok((outcome.stop == Stop::Completed).then_some((Paired { bank, batches }, warnings)))
     }
 
@@ -209,7 +214,6 @@ fn check_plan(plan: &Plan) -> Result<(), Diagnostic> {
         ("accuracy", plan.accuracy.is_some()),
         ("batch", plan.batch.is_some()),
         ("delay", plan.delay.is_some()),
-        ("rare", plan.rare.is_some()),
         ("sequences", !plan.sequences.is_empty()),
         ("shard", plan.shard.is_some()),
         ("trace", plan.tries.is_some_and(|it| it.trace)),

@@ -22,6 +22,9 @@ pub(super) fn compare(
     Varying { variations, states, statistic }: &Varying,
     bench: &mut Bench,
 ) -> Result<Designs, Failure> {
+    if bench.is_rare() {
+        states.iter().try_for_each(|state| bench.demand_state(state))?;
+    }
     let base = analysis.observing(&[states, bench.states()].concat(), *statistic)?;
     let grid = grid(&base, variations)?;
     let variant =
