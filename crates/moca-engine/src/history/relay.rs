@@ -173,6 +173,28 @@ fn duel<const CAREFUL: bool>(components: &[Component], key: u64, rival: u64) -> 
     (select_unpredictable(rival < key, rival, key), select_unpredictable(rival < key, key, rival))
 }
 
+/// Plays again the duels of the last winner, which has that `rank` and a new `key`. Returns the best of its rivals,
+/// which owes nothing to that key.
+#[inline(always)]
+fn replay<const CAREFUL: bool>(
+    components: &[Component],
+    losers: &mut [u64],
+    rank: usize,
+    key: u64,
+) -> u64 {
+    let duel = |key, rival| duel::<CAREFUL>(components, key, rival);
+    let mut node = (losers.len() + rank) / 2;
+    let mut best = losers[node];
+    losers[node] = duel(key, best).1;
+    while node > 1 {
+        node /= 2;
+        let rival = losers[node];
+        losers[node] = duel(duel(key, best).0, rival).1;
+        best = duel(best, rival).0;
+    }
+    best
+}
+
 impl Relay {
     /// A relay for the program, if it suits one.
     pub fn new(program: &Executable) -> Option<Relay> {
@@ -295,8 +317,8 @@ impl Relay {
             &mut self.losers.as_mut_slice()[..leaves],
         );
         let (stays, rank_bits) = (self.stays.as_mut_slice(), leaves as u64 - 1);
+        let mut rank = key & rank_bits;
         for _ in 0..PATIENCE {
-            let rank = key & rank_bits;
             let component = &mut components[rank as usize];
             let (id, now) = (component.stay, component.date);
             if now > program.horizon || now <= Date::reach(history.machine.now) {
@@ -317,10 +339,11 @@ impl Relay {
             *component = Component { stay: stay.next, since: now, date };
 
             key = date.to_bits() & !rank_bits | rank;
-            let mut node = (leaves + rank as usize) / 2;
-            while node > 0 {
-                (key, losers[node]) = duel::<CAREFUL>(components, key, losers[node]);
-                node /= 2;
+            let rival = replay::<CAREFUL>(components, losers, rank as usize, key);
+            // With a branch, the next firing need not wait for this date to be drawn.
+            if duel::<CAREFUL>(components, key, rival).0 != key {
+                cold_path();
+                (key, rank) = (rival, rival & rank_bits);
             }
 
             let count = &mut history.machine.words.untracked_mut()[stay.count];
