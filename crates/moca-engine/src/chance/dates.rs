@@ -136,7 +136,7 @@ impl Dating {
     /// The date after a delay that involves no chance.
     #[inline(always)]
     pub fn after_constant(&self, now: Date, delay: f64) -> Date {
-        if delay == 0.0 { now } else { self.add(now, self.undrawn(delay)) }
+        self.add(now, self.undrawn(delay))
     }
 
     /// The date that a built-in law with checked parameters gives to a transition enabled `now`.
@@ -182,6 +182,9 @@ impl Dating {
 
     #[inline(always)]
     fn add(&self, now: Date, delay: Date) -> Date {
+        if delay.time == 0.0 {
+            return now;
+        }
         let (sum, lost) = two_sum(now.time, delay.time);
         if sum == f64::INFINITY {
             return Date::NEVER;
@@ -276,6 +279,12 @@ mod tests {
     #[test]
     fn a_million_tenths_make_a_round_date() {
         assert_eq!(after(&dating(1e6), Date::default(), 0.1, 1_000_000).time, 100_000.0);
+    }
+
+    #[test]
+    fn a_delay_that_had_run_out_resumes_at_once_even_next_to_a_decimal() {
+        let now = Date::given(3.9f64.next_down());
+        assert_eq!(dating(8.0).resume(LawKind::Dirac, now, now.left_at(now)), now);
     }
 
     #[test]
