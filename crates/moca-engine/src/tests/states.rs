@@ -50,7 +50,12 @@ fn assert_same_steps<'a>(
 fn walk(net: &Net, space: &StateSpace, story: u64, context: &str) -> u32 {
     let (mut reference, mut cursor) = (Reference::new(net, STREAMS, story, 30), space.cursor());
     let mut key = StateSpace::INITIAL.to_vec();
-    reference.start().expect(context);
+    if reference.start().is_err() {
+        // A history reads a rate as soon as it is enabled, and a chain only where time passes.
+        let is_put_off = cursor.is_vanishing() == Ok(true);
+        assert!(is_put_off || cursor.steps(&mut Steps::default()).is_err(), "{context}");
+        return 0;
+    }
     for step in 0..50 {
         let context = &format!("{context}, step {step}");
         assert_same_steps(space, &mut cursor, &key, context);
