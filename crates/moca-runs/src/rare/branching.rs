@@ -106,11 +106,7 @@ impl<'a> Player<'a> {
                 Turn::Chosen => {
                     let Branch { history, course, .. } = branch;
                     for transition in history.firers().map(|it| it.transition) {
-                        course.shadows.follow(
-                            self.guide,
-                            Choice { transition, branch: None },
-                            course.segment,
-                        );
+                        course.shadows.follow(self.guide, Choice { transition, branch: None });
                     }
                 }
                 Turn::Fork => self.fork(branch, &mut choices, halt)?,
@@ -179,7 +175,7 @@ impl<'a> Player<'a> {
         let Course { weight, time, segment, branches, depth, .. } = branch.course;
         let after = |&(choice, _): &(Choice, f64)| {
             let mut shadows = branch.course.shadows.clone();
-            shadows.follow(self.guide, choice, segment);
+            shadows.follow(self.guide, choice);
             weight * branches * shadows.importance(self.guide, segment)
         };
         let loads: Vec<_> = choices.iter().map(after).collect();
@@ -207,7 +203,7 @@ impl<'a> Player<'a> {
 
     fn decide(&self, branch: &mut Branch, choice: Choice) -> Result<(), Cut> {
         if choice.branch.is_some() {
-            branch.course.shadows.follow(self.guide, choice, branch.course.segment);
+            branch.course.shadows.follow(self.guide, choice);
         }
         branch.history.decide(choice).map_err(Cut::Fault)
     }

@@ -1,15 +1,14 @@
 //! Where a history stands in the guide, whose states are far fewer than its own.
 //!
-//! A *shadow* is a state of the guide that follows the firings which it knows of, and ignores the others. Each
-//! failure that could come in the usual state starts a shadow of its own, so that troubles which have nothing to
-//! do with each other are followed side by side. A history has the importance of its most important shadow.
+//! A *shadow* is a state of the guide that follows the firings which it knows of, and ignores the others. A firing
+//! that could come in the usual state may have nothing to do with a shadow, or may open its way, as a routine demand
+//! does for a refusal: so the shadow both follows it and stays. A history has the importance of its most important
+//! shadow.
 
 use super::guide::Guide;
 use moca_engine::states::Choice;
 
 const MOST_SHADOWS: usize = 32;
-/// Two troubles are followed as one if together they are this much worse than the worse alone.
-const SYNERGY: f64 = 2.5;
 /// The forks that a shadow may pass to find the one that the history is at, and to end an instant.
 const FEW_FORKS: usize = 64;
 const MOST_FORKS: usize = 20_000;
@@ -32,29 +31,24 @@ impl Shadows {
     }
 
     /// Follows a choice of the history.
-    pub fn follow(&mut self, guide: &Guide, choice: Choice, segment: usize) {
-        if choice.branch.is_some() {
-            return self
-                .0
-                .iter_mut()
-                .for_each(|it| *it = branch(guide, *it, choice).unwrap_or(*it));
-        }
-        let (home, promise) = (guide.chain.home, |state: u32| guide.promise[state as usize]);
-        let alone = guide.next(home, choice).filter(|_| !guide.is_complete);
+    pub fn follow(&mut self, guide: &Guide, choice: Choice) {
+        let is_usual = !guide.is_complete && guide.next(guide.chain.home, choice).is_some();
         for rank in 0..self.0.len() {
             let shadow = self.0[rank];
-            let Some(next) = guide.next(shadow, choice) else { continue };
-            let Some(alone) = alone.filter(|_| guide.chain.may_add_trouble(shadow, next)) else {
-                self.0[rank] = next;
-                continue;
+            let next = match choice.branch {
+                Some(_) => branch(guide, shadow, choice),
+                None => guide.next(shadow, choice),
             };
-            if shadow == home
-                || promise(next) > SYNERGY * promise(shadow).max(promise(alone))
-                || guide.importance(next, segment) > 2.0 * guide.importance(shadow, segment)
-            {
-                self.0.push(next);
+            match next {
+                Some(next) if is_usual && guide.chain.may_add_trouble(shadow, next) => {
+                    self.0.push(next)
+                }
+                Some(next) => self.0[rank] = next,
+                None => {}
             }
         }
+        // Each of many firings at one instant could double them.
+        self.thin_out(guide);
     }
 
     /// Ends an instant, after which the history has the values of `key`, and is in the observed state or not.
@@ -78,6 +72,11 @@ impl Shadows {
         if is_in_state && self.iter().all(|it| state(it).value == 0.0) {
             self.0.push(guide.typical_hit);
         }
+        self.thin_out(guide);
+    }
+
+    /// Keeps each once, and only the most promising.
+    fn thin_out(&mut self, guide: &Guide) {
         self.0.sort_unstable();
         self.0.dedup();
         if self.0.len() > MOST_SHADOWS {
