@@ -81,6 +81,57 @@ fn ways_too_deep_for_the_likeliest_states_are_all_found() {
     table.row("Lost", "entries").estimates(entries);
 }
 
+/// Checks the chance to have lost one of `count` groups by 200 h against the solution of one group alone. In the text
+/// of a `group` and in its condition `lost`, `$` starts the number of each place.
+#[track_caller]
+fn assert_groups_add_up(count: u32, group: &str, lost: &str) {
+    let body = |count| {
+        let each =
+            |text: &str| Vec::from_iter((1..=count).map(|it| text.replace('$', &format!("{it}"))));
+        format!(
+            "OPT: duration 200; {} ES: Lost = {} TS: 2;",
+            each(group).join("\n"),
+            each(lost).join(" | ")
+        )
+    };
+    let one =
+        script(format!("net N {{ {} }}; solve N {{state Lost}}; display result N csv;", body(1)));
+    let exact = one.succeeds().table().row("Lost", "probability").mean.unwrap();
+    estimate(&body(count), "probability").estimates(f64::from(count) * exact);
+}
+
+/// A unit whose place `{unit}1` is marked while it is down. In `failure`, `~` starts the number of each of its places.
+fn unit(unit: u32, failure: &str) -> String {
+    format!("AI: #~0 = 1; TR: AM ~1 1 AV ~0 1 LOI exp 0.1; {failure}")
+        .replace('~', &format!("${unit}"))
+}
+
+const WEAR: &str = "TR: AM ~0 1 AV ~1 1 LOI exp 1e-5;";
+const REFUSAL: &str = "TR: AM ~0 1 AV ~1 1, ~2 1 LOI exp 0.1 TIR sol 1e-4; TR: AM ~2 1 AV ~0 1;";
+const ALL_THREE: &str = "#$11 > 0 & #$21 > 0 & #$31 > 0";
+
+#[test]
+fn a_routine_demand_may_be_refused_while_another_unit_is_down() {
+    assert_groups_add_up(
+        2,
+        &[unit(1, WEAR), unit(2, REFUSAL), unit(3, REFUSAL)].concat(),
+        ALL_THREE,
+    );
+}
+
+#[test]
+fn a_way_goes_on_after_the_mode_that_opened_it_has_ended() {
+    let in_mode = "AI: #~2 = 1; TR: AM ~2 1 AV ~3 1 LOI exp 0.02; TR: AM ~3 1 AV ~2 1 LOI exp 0.5;
+        TR: AM ~0 1 AV ~1 1 ?? #~3 > 0 LOI exp 1e-4;";
+    assert_groups_add_up(5, &[1, 2, 3].map(|it| unit(it, in_mode)).concat(), ALL_THREE);
+}
+
+#[test]
+fn forty_tests_at_one_instant_may_each_do_harm() {
+    let harm = "TR: AM ~0 1 AV ~1 1, ~2 1 LOI ipa 195 TIR sol 1e-5; TR: AM ~2 1 AV ~0 1;";
+    assert_groups_add_up(40, &[unit(1, WEAR), unit(2, harm)].concat(), "#$11 > 0 & #$21 > 0");
+}
+
 #[test]
 fn a_queue_that_overflows_by_many_ordinary_steps() {
     let queue = "OPT: duration 400; TR: In AV 1 1 LOI exp 0.1; TR: Out AM 1 1 LOI exp 0.5; ES: Lost = #1 >= 14 TS: 2;";

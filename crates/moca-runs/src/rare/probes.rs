@@ -27,8 +27,8 @@ impl Prober {
         Prober { random: Xoshiro256PlusPlus::seed_from_u64(0), known: BTreeSet::new() }
     }
 
-    /// Looks for one way, and adds it to the graph.
-    pub fn probe(&mut self, graph: &mut Graph) {
+    /// Looks for one way, and adds it to the graph. `usual` has the choices of the usual state, in order.
+    pub fn probe(&mut self, graph: &mut Graph, usual: &[Choice]) {
         // Some walks heed the odds, and find likely ways; others do not, and find short ones.
         let heed = [0.0, 0.3, 0.7][self.random.random_range(0..3)];
         let barred =
@@ -38,7 +38,7 @@ impl Prober {
         let mut way: Vec<_> = moves.iter().map(|it| it.0).collect();
         way.sort_unstable();
         if !self.known.contains(&way) && replay(graph, &moves, &mut trail).is_some() {
-            add(graph, &trail, &way);
+            add(graph, &trail, &way, usual);
             self.known.insert(way);
         }
     }
@@ -193,8 +193,9 @@ fn replay(graph: &mut Graph, moves: &[Move], trail: &mut Vec<Choice>) -> Option<
     None
 }
 
-/// Follows a `trail` in the graph, then the choices of its `way` in other orders.
-fn add(graph: &mut Graph, trail: &[Choice], way: &[Choice]) {
+/// Follows a `trail` in the graph, then the choices of its `way` in other orders. With the room that is left, it
+/// tries them after the sequels of each trouble, such as its detection or the start of its repair.
+fn add(graph: &mut Graph, trail: &[Choice], way: &[Choice], usual: &[Choice]) {
     let is_wanted = |choice: Choice| way.binary_search(&choice).is_ok();
     let mut rank = START;
     for &choice in trail {
@@ -204,15 +205,22 @@ fn add(graph: &mut Graph, trail: &[Choice], way: &[Choice]) {
         };
         rank = edge.to;
     }
-    let (mut queue, mut seen) = (VecDeque::from([START]), FxHashSet::default());
-    let mut room = OTHER_ORDERS.max(4 * trail.len());
-    while let Some(rank) = queue.pop_front().filter(|_| room > 0) {
-        graph.expand(rank, &|it, _| is_wanted(it));
-        let Node { is_tangible, value, ref edges, .. } = *graph.node(rank);
+    let (mut orders, mut sequels) = (VecDeque::from([START]), VecDeque::new());
+    let mut seen = FxHashSet::default();
+    for _ in 0..OTHER_ORDERS.max(4 * trail.len()) {
+        let Some(rank) = orders.pop_front().or_else(|| sequels.pop_front()) else { break };
+        let is_tangible = graph.node(rank).is_tangible;
+        let is_sequel = |choice| is_tangible && usual.binary_search(&choice).is_err();
+        graph.expand(rank, &|it, _| is_wanted(it) || is_sequel(it));
+        let Node { value, size, ref edges, .. } = *graph.node(rank);
         let highest = edges.iter().map(|it| it.rate).fold(0.0, f64::max);
-        let next =
-            edges.iter().filter(|it| is_wanted(it.choice) || (!is_tangible && it.rate == highest));
-        queue.extend(next.map(|it| it.to).filter(|&it| value == 0.0 && seen.insert(it)));
-        room -= 1;
+        for edge in edges.iter().filter(|_| value == 0.0) {
+            let queue = match edge.choice {
+                it if is_wanted(it) || (!is_tangible && edge.rate == highest) => &mut orders,
+                it if is_sequel(it) && graph.node(edge.to).size <= size => &mut sequels,
+                _ => continue,
+            };
+            queue.extend(seen.insert(edge.to).then_some(edge.to));
+        }
     }
 }

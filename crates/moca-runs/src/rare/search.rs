@@ -5,6 +5,7 @@
 use super::chain::{Chain, Reward};
 use super::graph::{Graph, Kind, Node, START};
 use super::probes::Prober;
+use moca_engine::states::Choice;
 use std::collections::BinaryHeap;
 
 /// The firings that each kind of exploration makes in the first round, and in the last.
@@ -84,9 +85,9 @@ impl<'a> Search<'a> {
             self.growth = 0.0;
             return false;
         }
-        let enough = self.graph.work + self.effort;
+        let (usual, enough) = (self.usual_choices(), self.graph.work + self.effort);
         while self.graph.work < enough && self.has_room() && !is_stopped() {
-            self.prober.probe(&mut self.graph);
+            self.prober.probe(&mut self.graph, &usual);
             self.graph.touched.clear();
         }
         self.analyse();
@@ -102,6 +103,15 @@ impl<'a> Search<'a> {
         let is_settled = self.idle_rounds >= 2 && self.effort >= LEAST_EFFORT;
         self.effort *= 2;
         !is_settled && self.effort <= LAST_EFFORT && self.has_room()
+    }
+
+    /// The choices of the usual state, in order.
+    fn usual_choices(&mut self) -> Vec<Choice> {
+        if !self.graph.load(self.home) {
+            return Vec::new();
+        }
+        self.graph.list_choices();
+        self.graph.choices.iter().map(|it| it.0).collect()
     }
 
     fn has_room(&self) -> bool {
