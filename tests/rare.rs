@@ -81,23 +81,23 @@ fn ways_too_deep_for_the_likeliest_states_are_all_found() {
     table.row("Lost", "entries").estimates(entries);
 }
 
-/// Checks the chance to have lost one of `count` groups by 200 h against the solution of one group alone. In the text
-/// of a `group` and in its condition `lost`, `$` starts the number of each place.
+/// The body of a net that is lost with any of `count` groups. In the text of a `group` and in its condition `lost`,
+/// `$` starts the number of each place.
+fn groups(count: u32, group: &str, lost: &str) -> String {
+    let each =
+        |text: &str| Vec::from_iter((1..=count).map(|it| text.replace('$', &it.to_string())));
+    let (groups, lost) = (each(group).join("\n"), each(lost).join(" | "));
+    format!("OPT: duration 200; {groups} ES: Lost = {lost} TS: 2;")
+}
+
+/// Checks the estimate for such a net against the solution of one group alone.
 #[track_caller]
 fn assert_groups_add_up(count: u32, group: &str, lost: &str) {
-    let body = |count| {
-        let each =
-            |text: &str| Vec::from_iter((1..=count).map(|it| text.replace('$', &format!("{it}"))));
-        format!(
-            "OPT: duration 200; {} ES: Lost = {} TS: 2;",
-            each(group).join("\n"),
-            each(lost).join(" | ")
-        )
-    };
-    let one =
-        script(format!("net N {{ {} }}; solve N {{state Lost}}; display result N csv;", body(1)));
-    let exact = one.succeeds().table().row("Lost", "probability").mean.unwrap();
-    estimate(&body(count), "probability").estimates(f64::from(count) * exact);
+    let one = groups(1, group, lost);
+    let solved =
+        script(format!("net N {{ {one} }}; solve N {{state Lost}}; display result N csv;"));
+    let exact = solved.succeeds().table().row("Lost", "probability").mean.unwrap();
+    estimate(&groups(count, group, lost), "probability").estimates(f64::from(count) * exact);
 }
 
 /// A unit whose place `{unit}1` is marked while it is down. In `failure`, `~` starts the number of each of its places.
@@ -130,6 +130,16 @@ fn a_way_goes_on_after_the_mode_that_opened_it_has_ended() {
 fn forty_tests_at_one_instant_may_each_do_harm() {
     let harm = "TR: AM ~0 1 AV ~1 1, ~2 1 LOI ipa 195 TIR sol 1e-5; TR: AM ~2 1 AV ~0 1;";
     assert_groups_add_up(40, &[unit(1, WEAR), unit(2, harm)].concat(), "#$11 > 0 & #$21 > 0");
+}
+
+#[test]
+fn a_plant_that_is_too_restless_for_the_guide_is_flagged() {
+    let in_mode = "AI: #~2 = 1; TR: AM ~2 1 AV ~3 1 LOI exp 0.02; TR: AM ~3 1 AV ~2 1 LOI exp 0.02;
+        TR: AM ~0 1 AV ~1 1 ?? #~3 > 0 LOI exp 1e-5;";
+    let body = groups(16, &[unit(1, WEAR), unit(2, in_mode)].concat(), "#$11 > 0 & #$21 > 0");
+    script(format!("net N {{ {body} }}; simul N {{story 5 rare Lost}}; display result N;"))
+        .says("out of their usual state at once")
+        .prints("incomplete guide");
 }
 
 #[test]

@@ -15,6 +15,7 @@ use super::score::Score;
 use super::shadows::Shadows;
 use moca_engine::states::Choice;
 use moca_engine::{Cut, Halt, Steered, Steering, Streams, Turn};
+use moca_stats::Estimator;
 
 /// A choice is forced if it multiplies the load by more than this, and a branch whose load has grown so is split.
 const GAIN: f64 = 2.0;
@@ -45,6 +46,8 @@ pub struct Player<'a> {
     /// The steps of the last history, and those of its trunk.
     pub steps: u64,
     pub trunk_steps: u64,
+    /// How often the shadows of its trunks were crowded.
+    pub crowding: Estimator,
     next_look: u64,
     key: Vec<u8>,
 }
@@ -66,6 +69,7 @@ impl<'a> Player<'a> {
             score,
             steps: 0,
             trunk_steps: 0,
+            crowding: Estimator::default(),
             next_look: 0,
             key,
         }
@@ -126,6 +130,9 @@ impl<'a> Player<'a> {
                     self.key.clear();
                     branch.history.write_values(&mut self.key);
                     branch.course.shadows.settle(self.guide, &self.key, value != 0.0);
+                    if branch.course.depth == 0 {
+                        self.crowding.add(branch.course.shadows.are_crowded().into());
+                    }
                     if !self.wait(branch, &mut forced, halt)? {
                         return Ok(());
                     }

@@ -30,6 +30,8 @@ const MOST_FIRINGS: f64 = 3e8;
 const FIRINGS_FOR_A_STEP: f64 = 100.0;
 /// A search whose last round has added more than this share has not found every way that matters.
 const DOUBTFUL_GROWTH: f64 = 0.05;
+/// A guide that drops shadows in more than this share of the ordinary states misses the starts of some ways.
+const DOUBTFUL_CROWDING: f64 = 0.05;
 
 pub(crate) struct RareRunner {
     aim: Aim,
@@ -187,13 +189,18 @@ fn guide(
     let (growth, guide) = (search.growth, Guide::new(&search, aim, is_stopped));
     drop(search);
     let guided = Box::new((steering, guide));
-    let (breadth, steps) = breadth(&guided, aim, &|_| is_stopped());
+    let Pilot { breadth, steps, crowding } = pilot(&guided, aim, &|_| is_stopped());
     if trial.is_common_within((FIRINGS_FOR_A_STEP * steps).min(MOST_FIRINGS), is_stopped) {
         return Ok(None);
     }
     weighing.is_branched = true;
-    weighing.is_doubted = growth > DOUBTFUL_GROWTH;
-    weighing.caveats.extend(weighing.is_doubted.then(|| say!(
+    let (is_growing, is_crowded) = (growth > DOUBTFUL_GROWTH, crowding > DOUBTFUL_CROWDING);
+    weighing.is_doubted = is_growing || is_crowded;
+    weighing.caveats.extend(is_crowded.then(|| say!(
+        "too many parts that bear on `{name}` are out of their usual state at once for the guide to follow them all: the estimate may be too low, and its interval cannot be trusted",
+        "trop d'éléments dont dépend `{name}` sont à la fois hors de leur état habituel pour que le guide les suive tous : l'estimation peut être trop basse, et son intervalle n'est pas fiable"
+    )));
+    weighing.caveats.extend(is_growing.then(|| say!(
         "the ways to the state of `{name}` are too many for the guide, which was still finding some: the estimate may be too low, and its interval cannot be trusted",
         "les chemins vers l'état de `{name}` sont trop nombreux pour le guide, qui en trouvait encore : l'estimation peut être trop basse, et son intervalle n'est pas fiable"
     )));
@@ -219,8 +226,16 @@ fn blind_spot(net: &Net) -> Option<Message> {
     Some(say!("{risk} {part}", "{risk} {part}", risk = risk, part = part))
 }
 
-/// The breadth at which the branches of a history cost a few times its trunk, and the steps of such a history.
-fn breadth(guided: &(Steering, Guide), aim: &Aim, halt: Halt) -> (Breadth, f64) {
+/// What a few branching histories have shown.
+struct Pilot {
+    /// The breadth at which the branches of a history cost a few times its trunk, and the steps of such a history.
+    breadth: Breadth,
+    steps: f64,
+    /// The share of the states of a trunk in which its shadows were crowded.
+    crowding: f64,
+}
+
+fn pilot(guided: &(Steering, Guide), aim: &Aim, halt: Halt) -> Pilot {
     const STORIES: u64 = 64;
     const ENOUGH_STEPS: u64 = 500_000;
     let first = Breadth { branches: 2.0, most_steps: 1e5 };
@@ -243,7 +258,7 @@ fn breadth(guided: &(Steering, Guide), aim: &Aim, halt: Halt) -> (Breadth, f64) 
             break;
         }
     }
-    (player.breadth, each)
+    Pilot { breadth: player.breadth, steps: each, crowding: player.crowding.mean().unwrap_or(0.0) }
 }
 
 impl Trial<'_> {

@@ -26,6 +26,11 @@ impl Shadows {
         self.0.iter().copied()
     }
 
+    /// Whether there is no room for more, so that some may have been dropped.
+    pub fn are_crowded(&self) -> bool {
+        self.0.len() == MOST_SHADOWS
+    }
+
     pub fn importance(&self, guide: &Guide, segment: usize) -> f64 {
         self.iter().map(|it| guide.importance(it, segment)).fold(0.0, f64::max)
     }
